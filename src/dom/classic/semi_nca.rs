@@ -1,0 +1,60 @@
+//! Semi-NCA, by Georgiadis, Tarjan and Werneck: semidominators, then a walk up the tree so far.
+//!
+//! As the yardstick for the default it takes every shortcut that it can, and so does not use the
+//! driver: it has no buckets, and compresses keys instead of their holders.
+
+use crate::dom::steps::step;
+use crate::graph::lists::Column;
+use crate::graph::search::{Pre, Search};
+
+#[derive(Clone, Copy, Default)]
+struct Shortcut {
+    ancestor: Pre,
+    /// The least key from here up to just below `ancestor`.
+    key: Pre,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::dom) struct SemiNca {
+    shortcuts: Column<Pre, Shortcut>,
+}
+
+impl SemiNca {
+    pub fn find_dominators(&mut self, search: &mut Search) {
+        self.shortcuts.make_room(search.len());
+        for v in search.below_root().rev() {
+            step();
+            let (mut semi, mut edges) = (search[v].key, search.late_edges(v));
+            while let Some(source) = edges.next_source(search) {
+                semi = semi.min(self.eval(source, v));
+            }
+            search[v].key = semi;
+            self.shortcuts[v] = Shortcut { ancestor: search[v].parent, key: semi };
+        }
+        for v in search.below_root() {
+            let (mut idom, semi) = (search[v].parent, search[v].key);
+            while idom > semi {
+                step();
+                idom = search[idom].parent;
+            }
+            search.set_idom(v, idom);
+        }
+    }
+
+    /// The least key among `u` and its ancestors after `v`. Path halving needs no stack.
+    #[inline]
+    fn eval(&mut self, mut u: Pre, v: Pre) -> Pre {
+        let mut least = Pre::NONE;
+        while u > v {
+            step();
+            let mut here = self.shortcuts[u];
+            if here.ancestor > v {
+                let above = self.shortcuts[here.ancestor];
+                here = Shortcut { ancestor: above.ancestor, key: here.key.min(above.key) };
+                self.shortcuts[u] = here;
+            }
+            (least, u) = (least.min(here.key), here.ancestor);
+        }
+        least
+    }
+}

@@ -1,0 +1,82 @@
+//! Lengauer and Tarjan's algorithm over any EVAL/LINK forest (section 3 and appendix A.1).
+
+use super::steps::step;
+use crate::graph::search::{Pre, Search};
+use core::hint::select_unpredictable;
+
+/// A part of the search tree that grows upward, and finds the least key on a path.
+///
+/// Nodes are linked in decreasing preorder, each with its final key, which is the paper's UPDATE
+/// and then its LINK to every child. Keys are below their nodes. A forest may be given only the
+/// nodes whose subtree size lies in some range, and then ignores all others.
+pub(super) trait Forest {
+    /// Starts over on a new search tree, with nothing linked.
+    fn reset(&mut self, search: &Search);
+
+    /// Makes `v` the root above its children.
+    fn link(&mut self, search: &Search, v: Pre);
+
+    /// A node of least key among the linked node `u` and its linked ancestors.
+    ///
+    /// The paper's EVAL returns the key, but its bucket step needs the node.
+    fn eval(&mut self, search: &Search, u: Pre) -> Pre;
+}
+
+/// Whichever of two nodes has the lesser key.
+#[inline]
+pub(super) fn least(search: &Search, a: Pre, b: Pre) -> Pre {
+    select_unpredictable(search[b].key < search[a].key, b, a)
+}
+
+/// Turns the search tree into the dominator tree.
+///
+/// A node's spare word has three lives: the head of its bucket, then its link in another node's
+/// bucket, then a node with the same immediate dominator. The root, which is in no bucket, stands
+/// for "none" in all three.
+pub(super) fn find_dominators(search: &mut Search, forest: &mut impl Forest) {
+    if search.len() == 0 {
+        return;
+    }
+    forest.reset(search);
+    for v in search.below_root().rev() {
+        step();
+        empty_bucket(search, forest, v);
+
+        // Theorem 1. The search has already taken the predecessors that come before `v`.
+        let (mut semi, mut edges) = (search[v].key, search.late_edges(v));
+        while let Some(source) = edges.next_source(search) {
+            step();
+            semi = semi.min(search[forest.eval(search, source)].key);
+        }
+        search[v].key = semi;
+
+        // Most nodes have their parent for semidominator, and so for dominator: they need no bucket.
+        if semi != search[v].parent {
+            search[v].spare = core::mem::replace(&mut search[semi].spare, v);
+        }
+        forest.link(search, v);
+    }
+    empty_bucket(search, forest, Pre::ROOT);
+
+    for v in search.below_root() {
+        let (semi, relative) = (search[v].key, search[v].spare);
+        let idom = select_unpredictable(relative == Pre::ROOT, semi, search[relative].parent);
+        search.set_idom(v, idom);
+    }
+}
+
+/// Settles each node whose semidominator is `v`, just before `v` is linked.
+///
+/// Then EVAL sees exactly the path from below `v` down to that node. If no key there is less than
+/// `v`, then `v` is the immediate dominator; otherwise the node shares that of the least key's
+/// holder (Lengauer and Tarjan, Corollary 1).
+#[inline(always)]
+fn empty_bucket(search: &mut Search, forest: &mut impl Forest, v: Pre) {
+    let mut w = core::mem::take(&mut search[v].spare);
+    while w != Pre::ROOT {
+        step();
+        let holder = forest.eval(search, w);
+        let relative = select_unpredictable(search[holder].key < v, holder, Pre::ROOT);
+        w = core::mem::replace(&mut search[w].spare, relative);
+    }
+}

@@ -1,0 +1,61 @@
+//! The working memory of every algorithm, and the dispatch among them.
+
+use super::classic::{Balanced, Compressed, Iterative, SemiNca};
+use super::driver::find_dominators;
+use super::linear::{Heaps, Linear, Tabulated, TwoLevel};
+use super::reducible::Reducible;
+use super::{Algorithm, AlgorithmError};
+use crate::graph::FlowGraph;
+use crate::graph::reversed::Reversed;
+use crate::graph::search::{Numbering, Pre, Search};
+use alloc::boxed::Box;
+
+#[derive(Clone, Default)]
+pub(super) struct Engines {
+    pub search: Search,
+    pub reversed: Reversed,
+    linear: Linear,
+    /// Boxed, so that a tree that keeps to the default stays small.
+    others: Option<Box<Others>>,
+}
+
+#[derive(Clone, Default)]
+struct Others {
+    tabulated: Tabulated,
+    two_level: TwoLevel,
+    heaps: Heaps,
+    compressed: Compressed,
+    balanced: Balanced,
+    reducible: Reducible,
+    semi_nca: SemiNca,
+    iterative: Iterative,
+}
+
+impl Engines {
+    pub fn run_linear(&mut self) {
+        self.linear.find_dominators(&mut self.search);
+    }
+
+    /// Turns the search tree of `graph` into its dominator tree.
+    pub fn run(
+        &mut self,
+        algorithm: Algorithm,
+        graph: &impl FlowGraph,
+        numbering: &Numbering,
+    ) -> Result<(), AlgorithmError<Pre>> {
+        let (search, others) = (&mut self.search, self.others.get_or_insert_default());
+        match algorithm {
+            Algorithm::Linear => self.linear.find_dominators(search),
+            Algorithm::LinearTabulated => find_dominators(search, &mut others.tabulated),
+            Algorithm::TwoLevel => find_dominators(search, &mut others.two_level),
+            Algorithm::Heap => find_dominators(search, &mut others.heaps),
+            Algorithm::LengauerTarjan => find_dominators(search, &mut others.compressed),
+            Algorithm::LengauerTarjanBalanced => find_dominators(search, &mut others.balanced),
+            Algorithm::Reducible => others.reducible.find_dominators(search, numbering)?,
+            Algorithm::SemiNca => others.semi_nca.find_dominators(search),
+            Algorithm::CooperHarveyKennedy => others.iterative.with_trees(graph, numbering, search),
+            Algorithm::Naive => others.iterative.with_sets(graph, numbering, search)?,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! Section 4.5: cutting off small subtrees, so that what remains has few leaves.
+
+use crate::dom::driver::{Forest, least};
+use crate::dom::steps::step;
+use crate::graph::lists::Column;
+use crate::graph::search::{Pre, Search};
+use core::hint::select_unpredictable;
+use core::marker::PhantomData;
+
+/// Where to cut a tree of `n` nodes.
+pub(in crate::dom) trait Limit {
+    /// The most nodes that an S-tree may have.
+    fn of(n: usize) -> u32;
+
+    /// Subtrees larger than this belong to an outer cut.
+    fn ceiling(_n: usize) -> u32 {
+        u32::MAX
+    }
+}
+
+#[derive(Clone, Default)]
+pub(in crate::dom) struct Word;
+
+impl Limit for Word {
+    #[inline]
+    fn of(_: usize) -> u32 {
+        u64::BITS
+    }
+}
+
+#[derive(Clone, Default)]
+pub(in crate::dom) struct Log;
+
+impl Limit for Log {
+    fn of(n: usize) -> u32 {
+        n.max(2).ilog2()
+    }
+}
+
+/// The second cut, inside the S-trees of [`Log`].
+#[derive(Clone, Default)]
+pub(in crate::dom) struct LogLog;
+
+impl Limit for LogLog {
+    fn of(n: usize) -> u32 {
+        Log::of(Log::of(n) as usize)
+    }
+
+    fn ceiling(n: usize) -> u32 {
+        Log::of(n)
+    }
+}
+
+/// Gives the maximal subtrees within the limit `L`, the *S-trees*, to `Lower`, and the nodes above
+/// them to `Upper`.
+#[derive(Clone, Default)]
+pub(in crate::dom) struct Cut<L, Upper, Lower> {
+    upper: Upper,
+    pub(super) lower: Lower,
+    /// The paper's S-root: the nearest ancestor in `upper`, which may be the node itself. Where
+    /// there is none, this is the root, which is never linked.
+    anchors: Column<Pre, Pre>,
+    last_linked: Pre,
+    limit: PhantomData<L>,
+}
+
+impl<L: Limit, Upper, Lower> Cut<L, Upper, Lower> {
+    /// The lower forest, if the whole tree is one S-tree and needs nothing else.
+    #[inline]
+    pub fn single_s_tree(&mut self, search: &Search) -> Option<&mut Lower> {
+        (search.len() <= L::of(search.len()) as usize).then_some(&mut self.lower)
+    }
+}
+
+impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
+    fn reset(&mut self, search: &Search) {
+        self.upper.reset(search);
+        self.lower.reset(search);
+        let (limit, ceiling) = (L::of(search.len()), L::ceiling(search.len()));
+        self.anchors.make_room(search.len());
+        self.anchors[Pre::ROOT] = Pre::ROOT;
+        for v in search.below_root() {
+            step();
+            let (size, inherited) = (search[v].size, self.anchors[search[v].parent]);
+            self.anchors[v] = select_unpredictable(limit < size && size <= ceiling, v, inherited);
+        }
+    }
+
+    #[inline(always)]
+    fn link(&mut self, search: &Search, v: Pre) {
+        self.last_linked = v;
+        if self.anchors[v] == v { self.upper.link(search, v) } else { self.lower.link(search, v) }
+    }
+
+    #[inline(always)]
+    fn eval(&mut self, search: &Search, u: Pre) -> Pre {
+        step();
+        let anchor = self.anchors[u];
+        if anchor < self.last_linked {
+            return self.lower.eval(search, u);
+        }
+        let above = self.upper.eval(search, anchor);
+        if anchor == u { above } else { least(search, self.lower.eval(search, u), above) }
+    }
+}

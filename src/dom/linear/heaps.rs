@@ -1,0 +1,105 @@
+//! Sections 4.1 and 4.2: each tree keeps its selfcontained nodes in a heap, and each of those the
+//! set of nodes that it answers for.
+
+use super::meldable::{Entry, meld};
+use crate::dom::driver::Forest;
+use crate::dom::sets::DisjointSets;
+use crate::dom::steps::step;
+use crate::graph::lists::Column;
+use crate::graph::search::{Pre, Search};
+use alloc::vec::Vec;
+use cranelift_entity::PrimaryMap;
+
+/// A node of the tree that the heaps work on, numbered as it is added.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Item(pub u32);
+cranelift_entity::entity_impl!(Item);
+crate::entity_node!(Item);
+
+/// Lemma 3. A root stays out of its own heap until it is linked, so its key is free to decrease.
+#[derive(Clone, Default)]
+pub(super) struct RootedHeaps {
+    entries: PrimaryMap<Item, Entry>,
+    /// The node that holds each item's key.
+    holders: PrimaryMap<Item, Pre>,
+    sets: DisjointSets<Item>,
+}
+
+impl RootedHeaps {
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.holders.clear();
+        self.sets.reset(0);
+    }
+
+    /// Adds a tree of one item.
+    pub fn add(&mut self, holder: Pre, key: Pre) -> Item {
+        self.entries.push(Entry { key, left: None.into(), right: None.into() });
+        self.holders.push(holder);
+        self.sets.push()
+    }
+
+    /// LINK: hangs the root `child` below the root `root`.
+    pub fn link(&mut self, root: Item, child: Item) {
+        step();
+        let heap = self.entries[root].left;
+        self.entries[root].left = meld(&mut self.entries, heap, child.into());
+        self.absorb_greater(root);
+    }
+
+    /// DecreaseRoot.
+    #[inline]
+    pub fn decrease_root(&mut self, root: Item, holder: Pre, key: Pre) {
+        self.entries[root].key = key;
+        self.holders[root] = holder;
+        self.absorb_greater(root);
+    }
+
+    #[inline]
+    pub fn eval(&mut self, item: Item) -> Pre {
+        step();
+        self.holders[self.sets.find(item)]
+    }
+
+    /// Items whose key exceeds the root's stop being selfcontained, and it answers for theirs.
+    #[inline]
+    fn absorb_greater(&mut self, root: Item) {
+        while let Some(max) = self.entries[root].left.expand()
+            && self.entries[max].key > self.entries[root].key
+        {
+            step();
+            let Entry { left, right, .. } = self.entries[max];
+            self.entries[root].left = meld(&mut self.entries, left, right);
+            self.sets.union(root, max);
+        }
+    }
+}
+
+/// Lemma 2: the forest with one item for each node.
+#[derive(Clone, Default)]
+pub(in crate::dom) struct Heaps {
+    heaps: RootedHeaps,
+    items: Column<Pre, Item>,
+    /// The linked nodes whose parents are not.
+    roots: Vec<Pre>,
+}
+
+impl Forest for Heaps {
+    fn reset(&mut self, search: &Search) {
+        self.heaps.clear();
+        self.items.make_room(search.len());
+        self.roots.clear();
+    }
+
+    fn link(&mut self, search: &Search, v: Pre) {
+        self.items[v] = self.heaps.add(v, search[v].key);
+        while let Some(child) = self.roots.pop_if(|root| search[*root].parent == v) {
+            self.heaps.link(self.items[v], self.items[child]);
+        }
+        self.roots.push(v);
+    }
+
+    fn eval(&mut self, _: &Search, u: Pre) -> Pre {
+        self.heaps.eval(self.items[u])
+    }
+}

@@ -1,0 +1,40 @@
+//! Skew heaps: max-heaps that meld in O(log n) amortized time, without recursion.
+
+use super::heaps::Item;
+use crate::dom::steps::step;
+use crate::graph::search::Pre;
+use cranelift_entity::PrimaryMap;
+use cranelift_entity::packed_option::PackedOption;
+
+/// A heap, named by its greatest item.
+pub(super) type Heap = PackedOption<Item>;
+
+/// An item that is in no heap keeps a heap of its own in `left`. If nothing there exceeds its key,
+/// it is the top of a heap as it stands.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub key: Pre,
+    pub left: Heap,
+    pub right: Heap,
+}
+
+pub(super) fn meld(entries: &mut PrimaryMap<Item, Entry>, a: Heap, b: Heap) -> Heap {
+    let (Some(a), Some(b)) = (a.expand(), b.expand()) else {
+        return a.expand().or(b.expand()).into();
+    };
+    let ordered = |entries: &PrimaryMap<Item, Entry>, a: Item, b: Item| {
+        if entries[a].key < entries[b].key { (b, a) } else { (a, b) }
+    };
+    let (top, mut other) = ordered(entries, a, b);
+    let mut last = top;
+    // Merge the two right spines, and swap children on the way down.
+    while let Some(right) = entries[last].right.expand() {
+        step();
+        let next;
+        (next, other) = ordered(entries, right, other);
+        entries[last].right = core::mem::replace(&mut entries[last].left, next.into());
+        last = next;
+    }
+    entries[last].right = core::mem::replace(&mut entries[last].left, other.into());
+    top.into()
+}

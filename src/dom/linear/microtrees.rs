@@ -1,0 +1,103 @@
+//! Section 4.6 to the letter: microtrees that know their keys' ranks and look EVAL up.
+
+use super::TwoCuts;
+use super::cut::{Limit, LogLog};
+use super::table::{MAX_NODES, State, Table};
+use crate::dom::driver::Forest;
+use crate::dom::steps::step;
+use crate::graph::lists::Column;
+use crate::graph::search::{Pre, Search};
+use smallvec::SmallVec;
+
+/// Theorem 2: the maximal subtrees of at most log log n nodes.
+#[derive(Clone, Default)]
+struct Microtrees {
+    table: Table,
+    /// The paper's microroot. It is `Pre::NONE` for a node in no microtree.
+    roots: Column<Pre, Pre>,
+    /// By root.
+    states: Column<Pre, State>,
+    /// The rank of each candidate key of the microtree being linked.
+    ranks: Column<Pre, u8>,
+}
+
+impl Microtrees {
+    /// Readies a microtree whose keys will all be among `candidates`.
+    fn open(&mut self, search: &Search, root: Pre, candidates: &mut [Pre]) {
+        // Eight keys at most: a fixed sort stands in for the Q-heap of Lemma 7.
+        candidates.sort_unstable();
+        for (rank, &key) in (0..).zip(&*candidates) {
+            step();
+            self.ranks[key] = rank;
+        }
+        self.states[root] = self.table.start(search.subtree(root).skip(1).map(|v| search[v].parent.0 - root.0));
+    }
+}
+
+impl Forest for Microtrees {
+    fn reset(&mut self, search: &Search) {
+        let limit = LogLog::of(search.len());
+        self.table.build(limit);
+        self.states.make_room(search.len());
+        self.ranks.make_room(search.len());
+        self.roots.reset(search.len(), Pre::NONE);
+        for v in search.nodes().filter(|&v| search[v].size <= limit) {
+            step();
+            self.roots[v] = self.roots[search[v].parent].min(v);
+        }
+    }
+
+    fn link(&mut self, search: &Search, v: Pre) {
+        step();
+        let root = self.roots[v];
+        self.states[root] = self.table.link(self.states[root], v.0 - root.0, self.ranks[search[v].key]);
+    }
+
+    fn eval(&mut self, _: &Search, u: Pre) -> Pre {
+        step();
+        let root = self.roots[u];
+        Pre(root.0 + self.table.eval(self.states[root], u.0 - root.0))
+    }
+}
+
+/// Theorem 3: two cuts above the microtrees, each of which learns its candidate keys when the
+/// algorithm reaches it. Keys must be semidominators.
+#[derive(Clone, Default)]
+pub(in crate::dom) struct Tabulated(TwoCuts<Microtrees>);
+
+impl Tabulated {
+    /// Lemma 9: a semidominator is in the microtree, or is the least key that one of its nodes
+    /// gets from outside.
+    fn open(&mut self, search: &Search, root: Pre) {
+        let mut candidates = SmallVec::<[Pre; 2 * MAX_NODES]>::new();
+        for v in search.subtree(root) {
+            let (mut key, mut edges) = (search[v].key, search.late_edges(v));
+            while let Some(source) = edges.next_source(search) {
+                step();
+                if !search.is_ancestor(root, source) {
+                    key = key.min(search[self.eval(search, source)].key);
+                }
+            }
+            candidates.extend([v, key]);
+        }
+        self.0.lower.lower.open(search, root, &mut candidates);
+    }
+}
+
+impl Forest for Tabulated {
+    fn reset(&mut self, search: &Search) {
+        self.0.reset(search);
+    }
+
+    fn link(&mut self, search: &Search, v: Pre) {
+        let root = self.0.lower.lower.roots[v];
+        if root != Pre::NONE && search.subtree(root).next_back() == Some(v) {
+            self.open(search, root);
+        }
+        self.0.link(search, v);
+    }
+
+    fn eval(&mut self, search: &Search, u: Pre) -> Pre {
+        self.0.eval(search, u)
+    }
+}

@@ -1,0 +1,22 @@
+//! Dominator and post-dominator trees: queries, construction, certificates and updates.
+
+mod algorithm;
+mod build;
+mod certificate;
+mod classic;
+mod driver;
+mod engines;
+mod linear;
+mod reducible;
+pub(crate) mod sets;
+pub(crate) mod shape;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod update;
+
+pub use algorithm::{Algorithm, AlgorithmError};
+pub use certificate::{WrongNode, verify};
+pub use tree::{Backward, Direction, DominanceTree, DominatorTree, Forward, PostDominatorTree};
+pub use update::{DominatorUpdater, Edit, EditError};

@@ -1,0 +1,116 @@
+//! A finished tree, laid out in its own preorder so that every subtree is a range.
+//!
+//! ```text
+//!       a          node   a  b  c  d
+//!      / \         place  0  1  2  3
+//!     b   d        end    4  3  3  4      b dominates c: 1 <= 2 < 3
+//!     |            depth  0  1  2  1
+//!     c
+//! ```
+
+use crate::graph::lists::Column;
+use crate::graph::search::{Numbering, Pre, Search};
+use core::hint::select_unpredictable;
+use core::iter::successors;
+use core::ops::Index;
+
+/// One node of the tree.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place {
+    /// The root is its own parent.
+    pub parent: Pre,
+    /// The first number after its subtree.
+    pub end: Pre,
+    pub depth: u32,
+    /// The start of its heavy path, along which each node holds most of its parent's subtree.
+    top: Pre,
+}
+
+/// The tree behind both directions of dominance. Here a [`Pre`] counts in this tree's preorder.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shape {
+    pub numbering: Numbering,
+    places: Column<Pre, Place>,
+}
+
+impl Shape {
+    /// Lays out the tree that an algorithm left in `search`, children in reverse postorder, and
+    /// renumbers the nodes to match.
+    pub fn lay_out(&mut self, search: &mut Search) {
+        let Some((_, below_root)) = (*self.numbering.reverse_postorder)[..search.len()].split_first() else {
+            return;
+        };
+        search[Pre::ROOT].size = 1;
+        for v in search.below_root().rev() {
+            let visit = search[v];
+            search[visit.parent].size += visit.size;
+        }
+
+        // Once a node is placed, its spare word is its new number and its key the first number
+        // that its children have not taken.
+        self.places.make_room(search.len());
+        self.places[Pre::ROOT] = Place { end: Pre(search.len() as u32), ..Place::default() };
+        (search[Pre::ROOT].spare, search[Pre::ROOT].key) = (Pre::ROOT, Pre(1));
+        for &node in below_root {
+            let v = self.numbering.number[node];
+            let (idom, size) = (search[v].parent, search[v].size);
+            let above = search[idom];
+            let (here, parent) = (above.key, above.spare);
+            let end = Pre(here.0 + size);
+            search[idom].key = end;
+            (search[v].spare, search[v].key) = (here, Pre(here.0 + 1));
+
+            let Place { depth, top, .. } = self.places[parent];
+            let top = select_unpredictable(size > above.size / 2, top, here);
+            self.places[here] = Place { parent, end, depth: depth + 1, top };
+            self.numbering.number[node] = here;
+            self.numbering.node[here] = node;
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, ancestor: Pre, v: Pre) -> bool {
+        ancestor <= v && v < self[ancestor].end
+    }
+
+    #[inline]
+    pub fn parent(&self, v: Pre) -> Option<Pre> {
+        (v != Pre::ROOT).then(|| self[v].parent)
+    }
+
+    pub fn children(&self, v: Pre) -> impl Iterator<Item = Pre> {
+        let inside = move |child: Pre| (child < self[v].end).then_some(child);
+        successors(inside(Pre(v.0 + 1)), move |&child| inside(self[child].end))
+    }
+
+    pub fn postorder(&self) -> impl Iterator<Item = Pre> {
+        let first_leaf = |mut v: Pre| {
+            while let Some(child) = self.children(v).next() {
+                v = child;
+            }
+            v
+        };
+        successors((self.numbering.len > 0).then(|| first_leaf(Pre::ROOT)), move |&v| {
+            let parent = self.parent(v)?;
+            Some(if self[v].end < self[parent].end { first_leaf(self[v].end) } else { parent })
+        })
+    }
+
+    /// Leaving a heavy path at least doubles the subtree, so this takes O(log n) steps.
+    pub fn nearest_common_ancestor(&self, mut a: Pre, mut b: Pre) -> Pre {
+        while self[a].top != self[b].top {
+            let lower = if self[a].top > self[b].top { &mut a } else { &mut b };
+            *lower = self[self[*lower].top].parent;
+        }
+        a.min(b)
+    }
+}
+
+impl Index<Pre> for Shape {
+    type Output = Place;
+
+    #[inline]
+    fn index(&self, v: Pre) -> &Place {
+        &self.places[v]
+    }
+}
