@@ -5,6 +5,9 @@ extern crate alloc;
 #[cfg(any(test, feature = "cranelift"))]
 extern crate std;
 
+pub mod analysis;
+#[cfg(feature = "cranelift")]
+pub mod cranelift;
 pub mod dom;
 pub mod graph;
 

@@ -62,8 +62,7 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     /// Forgets the graph and keeps the memory.
     pub fn clear(&mut self) {
-        self.shape.numbering.number.reset(0, Default::default());
-        self.shape.numbering.len = 0;
+        self.shape.clear();
     }
 
     /// Checks this tree against `graph`, as [`verify`] does for a tree from elsewhere.

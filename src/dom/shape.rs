@@ -8,6 +8,7 @@
 //!     c
 //! ```
 
+use crate::graph::Node;
 use crate::graph::lists::Column;
 use crate::graph::search::{Numbering, Pre, Search};
 use core::hint::select_unpredictable;
@@ -68,6 +69,39 @@ impl Shape {
         }
     }
 
+    /// Copies `other` into this shape's own memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        let (ours, theirs) = (&mut self.numbering, &other.numbering);
+        ours.len = theirs.len;
+        ours.number.copy_from(&theirs.number);
+        ours.node.copy_from(&(*theirs.node)[..theirs.len]);
+        ours.reverse_postorder.copy_from(theirs.reverse_postorder());
+        self.places.copy_from(&(*other.places)[..theirs.len]);
+    }
+
+    pub fn clear(&mut self) {
+        self.numbering.number.reset(0, Pre::NONE);
+        self.numbering.len = 0;
+    }
+
+    pub fn len(&self) -> usize {
+        self.numbering.len
+    }
+
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = Pre> + use<> {
+        (0..self.len() as u32).map(Pre)
+    }
+
+    #[inline]
+    pub fn number(&self, node: impl Node) -> Option<Pre> {
+        self.numbering.get(node)
+    }
+
+    #[inline]
+    pub fn node<N: Node>(&self, v: Pre) -> N {
+        self.numbering.node[v].node()
+    }
+
     #[inline]
     pub fn contains(&self, ancestor: Pre, v: Pre) -> bool {
         ancestor <= v && v < self[ancestor].end
@@ -90,7 +124,7 @@ impl Shape {
             }
             v
         };
-        successors((self.numbering.len > 0).then(|| first_leaf(Pre::ROOT)), move |&v| {
+        successors((self.len() > 0).then(|| first_leaf(Pre::ROOT)), move |&v| {
             let parent = self.parent(v)?;
             Some(if self[v].end < self[parent].end { first_leaf(self[v].end) } else { parent })
         })

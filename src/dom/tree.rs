@@ -120,13 +120,13 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     /// The reachable nodes without an `idom`. Going forward, that is the entry alone.
     pub fn roots(&self) -> impl Iterator<Item = N> {
-        let inside = |v: Pre| ((v.0 as usize) < self.shape.numbering.len).then_some(v);
-        successors(inside(Pre(Self::HIDDEN)), move |&v| inside(self.shape[v].end)).map(|v| self.node(v))
+        let inside = |v: Pre| ((v.0 as usize) < self.shape.len()).then_some(v);
+        successors(inside(Pre(Self::HIDDEN)), move |&v| inside(self.shape[v].end)).map(|v| self.shape.node(v))
     }
 
     /// The nodes whose `idom` is `node`, in [reverse postorder](Self::reverse_postorder).
     pub fn children(&self, node: N) -> impl Iterator<Item = N> {
-        self.number(node).into_iter().flat_map(|v| self.shape.children(v)).map(|v| self.node(v))
+        self.number(node).into_iter().flat_map(|v| self.shape.children(v)).map(|v| self.shape.node(v))
     }
 
     /// The nodes that dominate `node`, from itself up to its root.
@@ -136,12 +136,12 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     /// The nodes that `node` dominates, in preorder from itself.
     pub fn subtree(&self, node: N) -> impl DoubleEndedIterator<Item = N> + ExactSizeIterator {
-        self.number(node).map_or(0..0, |v| v.0..self.shape[v].end.0).map(|v| self.node(Pre(v)))
+        self.number(node).map_or(0..0, |v| v.0..self.shape[v].end.0).map(|v| self.shape.node(Pre(v)))
     }
 
     /// Every reachable node, each followed by the rest of its subtree.
     pub fn preorder(&self) -> impl DoubleEndedIterator<Item = N> + ExactSizeIterator {
-        (Self::HIDDEN..self.shape.numbering.len as u32).map(|v| self.node(Pre(v)))
+        (Self::HIDDEN..self.shape.len() as u32).map(|v| self.shape.node(Pre(v)))
     }
 
     /// Every reachable node, each preceded by the rest of its subtree.
@@ -157,17 +157,12 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     #[inline]
     fn number(&self, node: N) -> Option<Pre> {
-        self.shape.numbering.get(node).filter(|v| v.0 >= Self::HIDDEN)
-    }
-
-    #[inline]
-    fn node(&self, v: Pre) -> N {
-        self.shape.numbering.node[v].node()
+        self.shape.number(node).filter(|v| v.0 >= Self::HIDDEN)
     }
 
     #[inline]
     fn visible(&self, v: Pre) -> Option<N> {
-        (v.0 >= Self::HIDDEN).then(|| self.node(v))
+        (v.0 >= Self::HIDDEN).then(|| self.shape.node(v))
     }
 }
 

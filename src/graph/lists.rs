@@ -24,6 +24,11 @@ impl<K, T: Clone> Column<K, T> {
         self.0.resize(len, value);
     }
 
+    pub fn copy_from(&mut self, items: &[T]) {
+        self.0.clear();
+        self.0.extend_from_slice(items);
+    }
+
     /// Makes room for at least `len` items of unspecified value, for a caller who writes before
     /// it reads. On small graphs, clearing would cost as much as the work.
     #[inline]

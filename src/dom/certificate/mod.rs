@@ -48,10 +48,7 @@ impl<N: fmt::Debug> core::error::Error for WrongNode<N> {}
 ///
 /// # Errors
 /// Names a wrong node, if there is one.
-pub fn verify<G: FlowGraph>(
-    graph: &G,
-    idom: impl FnMut(G::Node) -> Option<G::Node>,
-) -> Result<(), WrongNode<G::Node>> {
+pub fn verify<G: FlowGraph>(graph: &G, idom: impl FnMut(G::Node) -> Option<G::Node>) -> Result<(), WrongNode<G::Node>> {
     let claimed: Vec<_> = (0..graph.node_count()).map(G::Node::from_index).map(idom).collect();
     let proposal = order::propose(graph);
     check::check(graph, &claimed, &proposal.ranks).map_err(|failed| {

@@ -114,7 +114,8 @@ impl Tree {
         if let Some(next) = next.expand() {
             self.at_mut(next).previous = previous;
         }
-        let next = parent.and_then(|parent| core::mem::replace(&mut self.at_mut(parent).first_child, node.into()).expand());
+        let next =
+            parent.and_then(|parent| core::mem::replace(&mut self.at_mut(parent).first_child, node.into()).expand());
         if let Some(next) = next {
             self.at_mut(next).previous = node.into();
         }

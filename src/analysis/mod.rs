@@ -1,0 +1,20 @@
+//! What the trees feed: frontiers, phi placement, control dependence and loops.
+//!
+//! Each analysis lives like a tree does. `of` builds one, `compute` rebuilds it in the same
+//! memory, and `new` and `clear` give an empty one. It keeps all that it needs, so it borrows
+//! neither the graph nor the tree. The two must match; if they do not, `compute` may panic.
+
+mod control;
+mod crossings;
+mod equivalence;
+mod frontiers;
+mod loops;
+mod nearest;
+mod nesting;
+mod phis;
+mod range_min;
+
+pub use control::ControlDependence;
+pub use frontiers::Frontiers;
+pub use loops::{Loop, LoopForest};
+pub use phis::PhiPlacement;

@@ -1,0 +1,253 @@
+//! Phi placement: iterated dominance frontiers, without the frontiers.
+
+use super::Frontiers;
+use super::nearest::Nearest;
+use crate::graph::lists::{Column, Lists};
+use crate::graph::search::Pre;
+use crate::{DominatorTree, FlowGraph, Node};
+use alloc::{collections::BinaryHeap, vec::Vec};
+use core::ops::Range;
+
+/// What one placement knows of a node.
+#[derive(Clone, Copy, Debug, Default)]
+struct Marks {
+    defines: bool,
+    /// It is in the iterated frontier, whether or not the filter let it have a phi.
+    joins: bool,
+    /// It has a phi that no use is yet known to need.
+    unproven: bool,
+}
+
+/// Finds where a variable needs phis. Build it once for a graph, and ask it for each variable.
+///
+/// This is Sreedhar and Gao's algorithm: take the definitions from the bottom of the tree up, and
+/// search each one's subtree for edges that leave it, skipping subtrees already searched. An index
+/// finds those edges without a walk, so a variable costs O(k log k) for its k definitions and the
+/// edges into its phis, however large the graph is.
+///
+/// Results are sorted by node index. Unreachable and repeated nodes in the input do no harm.
+///
+/// ```
+/// use lindom::{DominatorTree, Graph, analysis::PhiPlacement};
+///
+/// let diamond = Graph::from_edges(4, [(0, 1), (0, 2), (1, 3), (2, 3)]);
+/// let mut phis = PhiPlacement::of(&diamond, &DominatorTree::of(&diamond));
+/// assert_eq!(phis.place([1]), [3]);
+/// assert_eq!(phis.place_pruned([1], [2]), []);
+/// ```
+#[derive(Clone, Debug)]
+pub struct PhiPlacement<N> {
+    frontiers: Frontiers<N>,
+    /// The sources of the edges in the index, by target. Only pruning needs them.
+    sources: Lists<Pre, Pre>,
+    /// The same edges as target and source. Empty until `sources` is made.
+    ungrouped: Vec<(Pre, Pre)>,
+
+    // The state of one placement. It is undone piece by piece, never cleared whole.
+    marks: Column<Pre, Marks>,
+    /// For each edge found so far, the latest node whose subtree was searched and holds it.
+    finders: Column<usize, Option<Pre>>,
+    found: Vec<usize>,
+    definitions: Vec<Pre>,
+    phis: Vec<Pre>,
+    queue: BinaryHeap<Pre>,
+    ranges: Vec<Range<usize>>,
+    live_in: Vec<Pre>,
+    nearest: Nearest,
+    scopes: Nearest,
+    result: Vec<N>,
+}
+
+impl<N: Node> PhiPlacement<N> {
+    /// A placement for no graph.
+    pub fn new() -> Self {
+        Self {
+            frontiers: Frontiers::new(),
+            sources: Lists::default(),
+            ungrouped: Vec::new(),
+            marks: Column::default(),
+            finders: Column::default(),
+            found: Vec::new(),
+            definitions: Vec::new(),
+            phis: Vec::new(),
+            queue: BinaryHeap::new(),
+            ranges: Vec::new(),
+            live_in: Vec::new(),
+            nearest: Nearest::default(),
+            scopes: Nearest::default(),
+            result: Vec::new(),
+        }
+    }
+
+    /// A placement for `graph`, whose dominator tree is `tree`.
+    pub fn of(graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) -> Self {
+        let mut placement = Self::new();
+        placement.compute(graph, tree);
+        placement
+    }
+
+    /// Turns to `graph`, whose dominator tree is `tree`, in linear time.
+    pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) {
+        self.clear();
+        self.frontiers.compute(graph, tree);
+        self.marks.make_room(tree.shape.len());
+        self.finders.make_room(self.frontiers.crossings.edges.len());
+    }
+
+    /// Forgets the graph and keeps the memory.
+    pub fn clear(&mut self) {
+        self.undo();
+        self.frontiers.clear();
+        self.ungrouped.clear();
+    }
+
+    /// Minimal SSA: the iterated frontier of the nodes that define a variable.
+    pub fn place(&mut self, definitions: impl IntoIterator<Item = N>) -> &[N] {
+        self.place_live(definitions, |_| true)
+    }
+
+    /// Pruned SSA, for a caller who knows liveness: only nodes where `is_live_in` holds get a phi,
+    /// and only those count as further definitions.
+    pub fn place_live(
+        &mut self,
+        definitions: impl IntoIterator<Item = N>,
+        mut is_live_in: impl FnMut(N) -> bool,
+    ) -> &[N] {
+        self.start(definitions);
+        self.iterate(|this, v| is_live_in(this.frontiers.tree.node(v)));
+        self.finish()
+    }
+
+    /// Pruned SSA, for a caller who does not know liveness: only the phis that a use needs. `uses`
+    /// are the nodes that read the variable before they write it.
+    ///
+    /// No live range is walked, so a variable that lives long costs no more than another.
+    pub fn place_pruned(
+        &mut self,
+        definitions: impl IntoIterator<Item = N>,
+        uses: impl IntoIterator<Item = N>,
+    ) -> &[N] {
+        self.start(definitions);
+        let tree = &self.frontiers.tree;
+        self.live_in.extend(uses.into_iter().filter_map(|node| tree.number(node)));
+
+        // A use cannot see past a definition that dominates it. Keeping below such definitions
+        // saves a loop counter from visiting every enclosing loop.
+        self.nearest.choose(tree, self.definitions.iter().copied());
+        let scopes = self.live_in.iter().map(|&v| self.nearest.above(tree, v));
+        let unbounded = scopes.clone().any(|scope| scope.is_none());
+        self.scopes.choose(tree, scopes.flatten());
+        self.iterate(|this, v| unbounded || this.scopes.above(&this.frontiers.tree, v).is_some());
+
+        self.drop_unneeded();
+        self.finish()
+    }
+
+    fn undo(&mut self) {
+        for edge in self.found.drain(..) {
+            self.finders[edge] = None;
+            self.marks[self.frontiers.crossings.edges[edge].1] = Marks::default();
+        }
+        for v in self.definitions.drain(..) {
+            self.marks[v] = Marks::default();
+        }
+        self.phis.clear();
+        self.queue.clear();
+        self.ranges.clear();
+        self.live_in.clear();
+    }
+
+    fn start(&mut self, definitions: impl IntoIterator<Item = N>) {
+        self.undo();
+        for v in definitions.into_iter().filter_map(|node| self.frontiers.tree.number(node)) {
+            if !core::mem::replace(&mut self.marks[v].defines, true) {
+                self.definitions.push(v);
+            }
+        }
+        self.queue.extend(&self.definitions);
+    }
+
+    /// Finds the iterated frontier. In decreasing preorder no node comes after its ancestor, since
+    /// whatever strictly dominates a phi also strictly dominates the node that caused it.
+    fn iterate(&mut self, mut admits: impl FnMut(&Self, Pre) -> bool) {
+        while let Some(x) = self.queue.pop() {
+            let (tree, crossings) = (&self.frontiers.tree, &self.frontiers.crossings);
+            self.ranges.push(crossings.range(tree, x));
+            while let Some(range) = self.ranges.pop() {
+                let Some(edge) = crossings.find(range.clone(), x) else { continue };
+                let finder = self.finders[edge].replace(x);
+                let searched = finder.map_or(edge..edge + 1, |finder| crossings.range(tree, finder));
+                self.ranges.extend([range.start..searched.start, searched.end..range.end]);
+                if finder.is_some() {
+                    continue;
+                }
+                self.found.push(edge);
+                let join = crossings.edges[edge].1;
+                if !core::mem::replace(&mut self.marks[join].joins, true) && admits(self, join) {
+                    self.phis.push(join);
+                    if !self.marks[join].defines {
+                        self.queue.push(join);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Follows each use back to the phis that feed it, and keeps only those.
+    fn drop_unneeded(&mut self) {
+        let Frontiers { tree, crossings, .. } = &self.frontiers;
+        if self.phis.is_empty() {
+            return;
+        }
+        if self.ungrouped.is_empty() {
+            self.ungrouped.extend(crossings.edges.iter().map(|&(from, to)| (to, from)));
+            self.sources.group(tree.len(), &self.ungrouped);
+        }
+        self.nearest.choose(tree, self.definitions.iter().chain(&self.phis).copied());
+        self.phis.iter().for_each(|&v| self.marks[v].unproven = true);
+        while let Some(v) = self.live_in.pop() {
+            let marks = self.marks[v];
+            if marks.joins && !marks.unproven {
+                continue;
+            }
+            self.marks[v].unproven = false;
+            let sources = if marks.joins { &self.sources[v] } else { &[] };
+            let idom = tree.parent(v).filter(|_| !marks.joins || crossings.follows_idom[v]);
+            let reaching = sources.iter().copied().chain(idom).filter_map(|from| self.nearest.at(from));
+            self.live_in.extend(reaching.filter(|&source| !self.marks[source].defines));
+        }
+        self.phis.retain(|&v| !self.marks[v].unproven);
+    }
+
+    fn finish(&mut self) -> &[N] {
+        self.result.clear();
+        self.result.extend(self.phis.iter().map(|&v| self.frontiers.tree.node::<N>(v)));
+        self.result.sort_unstable_by_key(|node| node.to_index());
+        &self.result
+    }
+}
+
+/// Renaming, for the variable that was placed last.
+impl<N: Node> PhiPlacement<N> {
+    pub(crate) fn prepare_renaming(&mut self) {
+        self.nearest.choose(&self.frontiers.tree, self.definitions.iter().chain(&self.phis).copied());
+    }
+
+    /// The node whose last definition, or else whose phi, reaches the end of `node`.
+    pub(crate) fn reaching_end(&self, node: N) -> Option<N> {
+        let tree = &self.frontiers.tree;
+        Some(tree.node(self.nearest.at(tree.number(node)?)?))
+    }
+
+    /// The same for the start of a `node` that has no phi.
+    pub(crate) fn reaching_start(&self, node: N) -> Option<N> {
+        let tree = &self.frontiers.tree;
+        Some(tree.node(self.nearest.above(tree, tree.number(node)?)?))
+    }
+}
+
+impl<N: Node> Default for PhiPlacement<N> {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,3 @@
+//! Cranelift.
+mod graph;
+pub use cranelift_codegen as codegen;
