@@ -101,7 +101,7 @@ impl Node for u32 {
 #[macro_export]
 macro_rules! entity_node {
     ($entity:ty) => {
-        impl $crate::Node for $entity {
+        impl $crate::graph::Node for $entity {
             #[inline]
             fn to_index(self) -> usize {
                 $crate::entity::EntityRef::index(self)

@@ -1,0 +1,49 @@
+//! Time against size on each worst-case family.
+
+use crate::contenders::{cranelift, from_llvm, lindom};
+use crate::graphs::{FAMILIES, edges, family};
+use crate::llvm::Llvm;
+use crate::plot::{Curves, draw};
+use crate::race::race;
+use lindom::FlowGraph;
+use std::path::Path;
+
+pub const SIZES: [usize; 7] = [1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000];
+pub const NAMES: [&str; 3] = ["lindom", "cranelift", "llvm"];
+
+/// A peer stops once a pass takes this many nanoseconds. The next could take ten times as long.
+const PATIENCE: f64 = 3e8;
+
+/// Nanoseconds for each node and edge, by contender and size.
+fn measure(name: &str, llvm: Option<&Llvm>) -> Curves {
+    let (mut curves, mut running) = (Curves::default(), [true, true, llvm.is_some()]);
+    for size in SIZES {
+        let graphs = [family(name, size)];
+        let mut contenders = vec![lindom(&graphs)];
+        contenders.extend(running[1].then(|| cranelift(&graphs)));
+        contenders.extend(llvm.filter(|_| running[2]).map(|llvm| from_llvm(&graphs, llvm)));
+        for (name, time) in race(contenders, 5) {
+            let index = NAMES.iter().position(|known| *known == name).unwrap();
+            curves[index].push(time / (graphs[0].node_count() + edges(&graphs[0]).count()) as f64);
+            running[index] = time < PATIENCE;
+        }
+    }
+    curves
+}
+
+pub fn run(llvm: Option<&Llvm>, plot: Option<&Path>) {
+    println!("| ns a node and edge | at 10^4 | at 10^6 | growth | over chain | cranelift at 10^4 | llvm at 10^4 |");
+    println!("|---|---:|---:|---:|---:|---:|---:|");
+    let mut panels: Vec<(&str, Curves)> = Vec::new();
+    for name in FAMILIES {
+        let curves = measure(name, llvm);
+        let (small, large) = (curves[0][2], curves[0][6]);
+        let chain = panels.first().map_or(large, |chain| chain.1[0][6]);
+        let [cranelift, llvm] = [1, 2].map(|peer| curves[peer].get(2).map_or("-".into(), |time| format!("{time:.0}")));
+        println!("| {name} | {small:.1} | {large:.1} | {:.2} | {:.2} | {cranelift} | {llvm} |", large / small, large / chain);
+        panels.push((name, curves));
+    }
+    if let Some(path) = plot {
+        std::fs::write(path, draw(&panels)).unwrap();
+    }
+}
