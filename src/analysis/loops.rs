@@ -88,8 +88,8 @@ impl<N: Node> LoopForest<N> {
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>) {
         let (graph, tree) = (Entered(graph), &mut self.tree);
         self.search.run(&graph, &mut tree.numbering);
-        self.nesting.compute(&mut self.search, tree.numbering.edges(&graph));
-        tree.lay_out(&mut self.search);
+        self.nesting.compute(&mut self.search.tree(), tree.numbering.edges(&graph));
+        tree.lay_out(self.search.tree());
 
         self.edges.clear();
         self.edges.extend(tree.numbering.edges(&graph));

@@ -2,7 +2,7 @@
 
 use crate::dom::sets::DisjointSets;
 use crate::graph::lists::{Column, Lists};
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug, Default)]
@@ -22,7 +22,7 @@ pub(super) struct Nesting {
 impl Nesting {
     /// Makes each node's parent in `search` the header of the innermost loop that it is in and
     /// does not head, or else the root. `edges` come by source in preorder.
-    pub fn compute(&mut self, search: &mut Search, edges: impl Iterator<Item = (Pre, Pre)>) {
+    pub fn compute(&mut self, search: &mut SearchTree, edges: impl Iterator<Item = (Pre, Pre)>) {
         self.sort_edges(search, edges);
         self.loops.reset(search.len());
         self.incoming.reset(search.len(), None);
@@ -51,7 +51,7 @@ impl Nesting {
         }
     }
 
-    fn sort_edges(&mut self, search: &Search, edges: impl Iterator<Item = (Pre, Pre)>) {
+    fn sort_edges(&mut self, search: &SearchTree, edges: impl Iterator<Item = (Pre, Pre)>) {
         self.keyed_edges.clear();
         self.path.clear();
         for (from, to) in edges {

@@ -27,7 +27,7 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>) {
         self.search(graph);
         self.engines.run_linear();
-        self.shape.lay_out(&mut self.engines.search);
+        self.shape.lay_out(self.engines.search.tree());
     }
 
     /// Like [`compute`](Self::compute), by the given algorithm.
@@ -54,7 +54,7 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
         };
         let outcome = outcome.map_err(|error| error.map(|v| numbering.node[v].node()));
         match outcome {
-            Ok(()) => self.shape.lay_out(&mut self.engines.search),
+            Ok(()) => self.shape.lay_out(self.engines.search.tree()),
             Err(_) => self.clear(),
         }
         outcome
@@ -98,7 +98,7 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
         }
         reversed.compute(graph);
         search.run(reversed, numbering);
-        if search.len() < reversed.live_count() {
+        if numbering.len < reversed.live_count() {
             search.run(graph, numbering);
             reversed.connect_endless_loops(numbering);
             search.run(reversed, numbering);

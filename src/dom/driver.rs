@@ -1,7 +1,7 @@
 //! Lengauer and Tarjan's algorithm over any EVAL/LINK forest (section 3 and appendix A.1).
 
 use super::steps::step;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 use core::hint::select_unpredictable;
 
 /// A part of the search tree that grows upward, and finds the least key on a path.
@@ -11,20 +11,23 @@ use core::hint::select_unpredictable;
 /// nodes whose subtree size lies in some range, and then ignores all others.
 pub(super) trait Forest {
     /// Starts over on a new search tree, with nothing linked.
-    fn reset(&mut self, search: &Search);
+    fn reset(&mut self, search: &SearchTree);
 
     /// Makes `v` the root above its children.
-    fn link(&mut self, search: &Search, v: Pre);
+    fn link(&mut self, search: &SearchTree, v: Pre);
+
+    /// Says that the `root` just linked is the top of an S-tree, which will grow no further.
+    fn close(&mut self, _search: &SearchTree, _root: Pre) {}
 
     /// A node of least key among the linked node `u` and its linked ancestors.
     ///
     /// The paper's EVAL returns the key, but its bucket step needs the node.
-    fn eval(&mut self, search: &Search, u: Pre) -> Pre;
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre;
 }
 
 /// Whichever of two nodes has the lesser key.
 #[inline]
-pub(super) fn least(search: &Search, a: Pre, b: Pre) -> Pre {
+pub(super) fn least(search: &SearchTree, a: Pre, b: Pre) -> Pre {
     select_unpredictable(search[b].key < search[a].key, b, a)
 }
 
@@ -33,7 +36,8 @@ pub(super) fn least(search: &Search, a: Pre, b: Pre) -> Pre {
 /// A node's spare word has three lives: the head of its bucket, then its link in another node's
 /// bucket, then a node with the same immediate dominator. The root, which is in no bucket, stands
 /// for "none" in all three.
-pub(super) fn find_dominators(search: &mut Search, forest: &mut impl Forest) {
+#[inline(always)]
+pub(super) fn find_dominators(search: &mut SearchTree, forest: &mut impl Forest) {
     if search.len() == 0 {
         return;
     }
@@ -43,8 +47,8 @@ pub(super) fn find_dominators(search: &mut Search, forest: &mut impl Forest) {
         empty_bucket(search, forest, v);
 
         // Theorem 1. The search has already taken the predecessors that come before `v`.
-        let (mut semi, mut edges) = (search[v].key, search.late_edges(v));
-        while let Some(source) = edges.next_source(search) {
+        let mut semi = search[v].key;
+for source in search.late_sources(v) {
             step();
             semi = semi.min(search[forest.eval(search, source)].key);
         }
@@ -71,7 +75,7 @@ pub(super) fn find_dominators(search: &mut Search, forest: &mut impl Forest) {
 /// `v`, then `v` is the immediate dominator; otherwise the node shares that of the least key's
 /// holder (Lengauer and Tarjan, Corollary 1).
 #[inline(always)]
-fn empty_bucket(search: &mut Search, forest: &mut impl Forest, v: Pre) {
+fn empty_bucket(search: &mut SearchTree, forest: &mut impl Forest, v: Pre) {
     let mut w = core::mem::take(&mut search[v].spare);
     while w != Pre::ROOT {
         step();

@@ -33,7 +33,7 @@ struct Others {
 
 impl Engines {
     pub fn run_linear(&mut self) {
-        self.linear.find_dominators(&mut self.search);
+        self.linear.find_dominators(self.search.tree());
     }
 
     /// Turns the search tree of `graph` into its dominator tree.
@@ -43,16 +43,17 @@ impl Engines {
         graph: &impl FlowGraph,
         numbering: &Numbering,
     ) -> Result<(), AlgorithmError<Pre>> {
-        let (search, others) = (&mut self.search, self.others.get_or_insert_default());
+        let (mut tree, others) = (self.search.tree(), self.others.get_or_insert_default());
+        let search = &mut tree;
         match algorithm {
-            Algorithm::Linear => self.linear.find_dominators(search),
+            Algorithm::Linear => self.linear.find_dominators(tree),
             Algorithm::LinearTabulated => find_dominators(search, &mut others.tabulated),
             Algorithm::TwoLevel => find_dominators(search, &mut others.two_level),
             Algorithm::Heap => find_dominators(search, &mut others.heaps),
             Algorithm::LengauerTarjan => find_dominators(search, &mut others.compressed),
             Algorithm::LengauerTarjanBalanced => find_dominators(search, &mut others.balanced),
             Algorithm::Reducible => others.reducible.find_dominators(search, numbering)?,
-            Algorithm::SemiNca => others.semi_nca.find_dominators(search),
+            Algorithm::SemiNca => others.semi_nca.find_dominators(tree),
             Algorithm::CooperHarveyKennedy => others.iterative.with_trees(graph, numbering, search),
             Algorithm::Naive => others.iterative.with_sets(graph, numbering, search)?,
         }

@@ -10,7 +10,7 @@
 
 use crate::graph::Node;
 use crate::graph::lists::Column;
-use crate::graph::search::{Numbering, Pre, Search};
+use crate::graph::search::{Numbering, Pre, SearchTree, Visit};
 use core::hint::select_unpredictable;
 use core::iter::successors;
 use core::ops::Index;
@@ -37,35 +37,37 @@ pub(crate) struct Shape {
 impl Shape {
     /// Lays out the tree that an algorithm left in `search`, children in reverse postorder, and
     /// renumbers the nodes to match.
-    pub fn lay_out(&mut self, search: &mut Search) {
-        let Some((_, below_root)) = (*self.numbering.reverse_postorder)[..search.len()].split_first() else {
+    pub fn lay_out(&mut self, search: SearchTree) {
+        let (visits, Numbering { number, node, reverse_postorder, .. }) = (search.visits, &mut self.numbering);
+        let len = visits.len();
+        if len == 0 {
             return;
-        };
-        search[Pre::ROOT].size = 1;
-        for v in search.below_root().rev() {
-            let visit = search[v];
-            search[visit.parent].size += visit.size;
+        }
+        visits[Pre::ROOT].size = 1;
+        for v in (1..len).rev() {
+            let visit = visits[v];
+            visits[visit.parent].size += visit.size;
         }
 
         // Once a node is placed, its spare word is its new number and its key the first number
         // that its children have not taken.
-        self.places.make_room(search.len());
-        self.places[Pre::ROOT] = Place { end: Pre(search.len() as u32), ..Place::default() };
-        (search[Pre::ROOT].spare, search[Pre::ROOT].key) = (Pre::ROOT, Pre(1));
-        for &node in below_root {
-            let v = self.numbering.number[node];
-            let (idom, size) = (search[v].parent, search[v].size);
-            let above = search[idom];
-            let (here, parent) = (above.key, above.spare);
+        self.places.make_room(len);
+        let (places, nodes, numbers) = (self.places.prefix_mut(len), node.prefix_mut(len), &mut **number);
+        places[0] = Place { end: Pre(len as u32), ..Place::default() };
+        (visits[Pre::ROOT].spare, visits[Pre::ROOT].key) = (Pre::ROOT, Pre(1));
+        for &node in &reverse_postorder.prefix(len)[1..] {
+            let v = numbers[node.to_index()];
+            let (idom, size) = (visits[v].parent, visits[v].size);
+            let Visit { key: here, spare: parent, size: parent_size, .. } = visits[idom];
             let end = Pre(here.0 + size);
-            search[idom].key = end;
-            (search[v].spare, search[v].key) = (here, Pre(here.0 + 1));
+            visits[idom].key = end;
+            (visits[v].spare, visits[v].key) = (here, Pre(here.0 + 1));
+            numbers[node.to_index()] = here;
+            nodes[here.to_index()] = node;
 
-            let Place { depth, top, .. } = self.places[parent];
-            let top = select_unpredictable(size > above.size / 2, top, here);
-            self.places[here] = Place { parent, end, depth: depth + 1, top };
-            self.numbering.number[node] = here;
-            self.numbering.node[here] = node;
+            let Place { depth, top, .. } = places[parent.to_index()];
+            let top = select_unpredictable(size > parent_size / 2, top, here);
+            places[here.to_index()] = Place { parent, end, depth: depth + 1, top };
         }
     }
 
@@ -74,9 +76,9 @@ impl Shape {
         let (ours, theirs) = (&mut self.numbering, &other.numbering);
         ours.len = theirs.len;
         ours.number.copy_from(&theirs.number);
-        ours.node.copy_from(&(*theirs.node)[..theirs.len]);
+        ours.node.copy_from(theirs.node.prefix(theirs.len));
         ours.reverse_postorder.copy_from(theirs.reverse_postorder());
-        self.places.copy_from(&(*other.places)[..theirs.len]);
+        self.places.copy_from(other.places.prefix(theirs.len));
     }
 
     pub fn clear(&mut self) {

@@ -5,7 +5,7 @@ use super::driver::{Forest, find_dominators};
 use super::linear::{Cut, Heaps, Limit, Paths, Tabulated, TwoLevel, Words};
 use super::steps::STEPS;
 use super::{Algorithm, DominatorTree, DominatorUpdater, Edit};
-use crate::graph::search::{Numbering, Pre, Search};
+use crate::graph::search::{Numbering, Pre, Search, SearchTree};
 use crate::test_graphs::{FAMILIES, all_graphs, edges, family, random_graph};
 use crate::{FlowGraph, Graph};
 use alloc::vec::Vec;
@@ -21,7 +21,7 @@ impl<const N: u32> Limit for AtMost<N> {
 }
 
 /// The default forest with S-trees of `N` nodes, so that small graphs reach every layer.
-type Shrunken<const N: u32> = Cut<AtMost<N>, Paths, Words<N>>;
+type Shrunken<const N: u32> = Cut<AtMost<N>, Paths, Words>;
 
 /// Compares each EVAL, and some more after each LINK, with a walk up the tree.
 struct Modelled<F> {
@@ -31,11 +31,11 @@ struct Modelled<F> {
 }
 
 impl<F: Forest> Forest for Modelled<F> {
-    fn reset(&mut self, search: &Search) {
+    fn reset(&mut self, search: &SearchTree) {
         self.forest.reset(search);
     }
 
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         self.forest.link(search, v);
         self.last_linked = v;
         for end in [v.0 + search[v].size, search.len() as u32] {
@@ -44,7 +44,7 @@ impl<F: Forest> Forest for Modelled<F> {
         }
     }
 
-    fn eval(&mut self, search: &Search, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
         let holder = self.forest.eval(search, u);
         let path = core::iter::successors(Some(u), |&w| Some(search[w].parent)).take_while(|&w| w >= self.last_linked);
         assert!(path.clone().any(|w| w == holder), "{holder:?} is not a linked ancestor of {u:?}");
@@ -62,6 +62,7 @@ fn agrees_with_model(forest: impl Forest) {
     for graph in all_graphs(3).chain(random).chain(families) {
         let (mut search, mut numbering) = (Search::default(), Numbering::default());
         search.run(&graph, &mut numbering);
+        let mut search = search.tree();
         find_dominators(&mut search, &mut modelled);
         let idom = |v| numbering.get(v).filter(|&v| v != Pre::ROOT).map(|v| numbering.node[search[v].parent].node());
         assert_eq!(super::verify(&graph, idom), Ok(()));

@@ -24,6 +24,16 @@ impl<K, T: Clone> Column<K, T> {
         self.0.resize(len, value);
     }
 
+    #[inline]
+    pub fn prefix(&self, len: usize) -> &[T] {
+        &self.0[..len]
+    }
+
+    #[inline]
+    pub fn prefix_mut(&mut self, len: usize) -> &mut [T] {
+        &mut self.0[..len]
+    }
+
     pub fn copy_from(&mut self, items: &[T]) {
         self.0.clear();
         self.0.extend_from_slice(items);

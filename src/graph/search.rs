@@ -1,9 +1,10 @@
 //! The depth-first search that every algorithm starts from.
 
 use super::lists::Column;
-use super::{FlowGraph, Id};
+use super::{FlowGraph, Id, Node};
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
+use core::iter::{from_fn, once};
 use core::ops::{Index, IndexMut};
 
 /// A node's number in depth-first preorder. An ancestor's is smaller than its descendants'.
@@ -30,13 +31,13 @@ pub(crate) struct Numbering {
 
 impl Numbering {
     #[inline]
-    pub fn get(&self, node: impl super::Node) -> Option<Pre> {
+    pub fn get(&self, node: impl Node) -> Option<Pre> {
         self.number.get(node.to_index()).copied().filter(|&v| v != Pre::NONE)
     }
 
     #[inline]
     pub fn reverse_postorder(&self) -> &[Id] {
-        &(*self.reverse_postorder)[..self.len]
+        self.reverse_postorder.prefix(self.len)
     }
 
     /// Every edge of `graph` between reached nodes, by source in preorder.
@@ -62,7 +63,7 @@ pub(crate) struct Visit {
     first_late: EdgeIndex,
 }
 
-/// A place in [`Search::late`], counted from 1 so that the default ends a list.
+/// A place among the late edges. One past them all ends a list.
 #[derive(Clone, Copy, Debug, Default)]
 struct EdgeIndex(u32);
 
@@ -73,26 +74,31 @@ struct LateEdge {
     next: EdgeIndex,
 }
 
-/// A position in one node's list of late edges. It borrows nothing, so keys may change meanwhile.
-pub(crate) struct LateEdges(EdgeIndex);
+// Hot loops index bare slices, which stay in registers where a vector's fields are read again.
+impl Index<Pre> for [Visit] {
+    type Output = Visit;
 
-impl LateEdges {
     #[inline]
-    pub fn next_source(&mut self, search: &Search) -> Option<Pre> {
-        let edge = search.late.get((self.0.0 as usize).wrapping_sub(1))?;
-        self.0 = edge.next;
-        Some(edge.source)
+    fn index(&self, v: Pre) -> &Visit {
+        &self[v.0 as usize]
     }
 }
 
-/// A depth-first search tree, with the edges that lead from later nodes to earlier ones.
+impl IndexMut<Pre> for [Visit] {
+    #[inline]
+    fn index_mut(&mut self, v: Pre) -> &mut Visit {
+        &mut self[v.0 as usize]
+    }
+}
+
+/// The memory of a search, kept for the next.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Search {
-    visits: Column<Pre, Visit>,
+    visits: Column<usize, Visit>,
     late: Vec<LateEdge>,
     /// Edges still to follow, as target and source.
     pending: Vec<(Id, Pre)>,
-    len: u32,
+    len: usize,
 }
 
 impl Search {
@@ -107,80 +113,109 @@ impl Search {
         self.pending.clear();
         self.len = graph.entry().map_or(0, |entry| self.explore(graph, Id::of(entry), numbering));
         assert!(self.late.len() < u32::MAX as usize, "too many edges");
-        numbering.len = self.len();
+        numbering.len = self.len;
         self.measure(numbering);
+    }
+
+    /// The result of the last run.
+    #[inline]
+    pub fn tree(&mut self) -> SearchTree<'_> {
+        SearchTree { visits: self.visits.prefix_mut(self.len), late: &self.late }
     }
 
     /// Numbers the nodes and sorts out the edges. Returns how many nodes it reached.
     #[inline]
-    fn explore<G: FlowGraph>(&mut self, graph: &G, entry: Id, numbering: &mut Numbering) -> u32 {
-        let mut len = 0;
-        let mut edge = Some((entry, Pre::ROOT));
-        while let Some((node, from)) = edge.take().or_else(|| self.pending.pop()) {
-            let seen = numbering.number[node];
-            if seen != Pre::NONE {
-                self.note_edge(from, seen);
-                continue;
-            }
-            let v = Pre(len);
+    fn explore<G: FlowGraph>(&mut self, graph: &G, entry: Id, numbering: &mut Numbering) -> usize {
+        let numbers = &mut *numbering.number;
+        let (nodes, visits) = (numbering.node.prefix_mut(numbers.len()), self.visits.prefix_mut(numbers.len()));
+        // Until `measure`, the spare word holds the depth, which is 1 at the root.
+        visits[Pre::ROOT].spare = Pre(0);
+        let (mut node, mut from, mut len) = (entry, Pre::ROOT, 0);
+        loop {
+            let (v, depth) = (Pre(len as u32), Pre(visits[from].spare.0 + 1));
+            numbers[node.to_index()] = v;
+            nodes[len] = node;
+            visits[len] = Visit { parent: from, size: 1, key: from, spare: depth, first_late: EdgeIndex(u32::MAX) };
             len += 1;
-            numbering.number[node] = v;
-            numbering.node[v] = node;
-            // Until `measure`, the spare word holds the depth, with 1 at the root.
-            let depth = Pre(if v == Pre::ROOT { 1 } else { self[from].spare.0 + 1 });
-            self[v] = Visit { parent: from, size: 1, key: from, spare: depth, first_late: EdgeIndex(0) };
 
-            let mut edges = graph.successors(node.node()).map(|to| (Id::of(to), v));
-            let Some(first) = edges.next() else { continue };
-            edge = Some(first);
-            let Some(second) = edges.next() else { continue };
-            self.pending.push(second);
-            if let Some(third) = edges.next() {
-                let start = self.pending.len() - 1;
-                self.pending.push(third);
-                self.pending.extend(edges);
-                self.pending[start..].reverse();
+            let mut targets = graph.successors(node.node()).map(Id::of);
+            let first = targets.next();
+            if let Some(second) = first.and_then(|_| targets.next()) {
+                self.pending.push((second, v));
+                if let Some(third) = targets.next() {
+                    let start = self.pending.len() - 1;
+                    // Late edges do not wait, so that no edge takes memory twice.
+                    for to in once(third).chain(targets) {
+                        match numbers[to.to_index()] {
+                            Pre::NONE => self.pending.push((to, v)),
+                            seen => note_edge(&mut self.late, &mut visits[seen], v, seen),
+                        }
+                    }
+                    self.pending[start..].reverse();
+                }
+            }
+
+            let mut edge = first.map(|to| (to, v)).or_else(|| self.pending.pop());
+            loop {
+                let Some(next) = edge else { return len };
+                (node, from) = next;
+                match numbers[node.to_index()] {
+                    Pre::NONE => break,
+                    seen => note_edge(&mut self.late, &mut visits[seen], from, seen),
+                }
+                edge = self.pending.pop();
             }
         }
-        len
-    }
-
-    /// Takes an edge that is not in the tree. Its kind is hard to predict, so nothing branches on it.
-    #[inline]
-    fn note_edge(&mut self, from: Pre, to: Pre) {
-        let target = &mut self.visits[to];
-        target.key = target.key.min(from);
-        let (is_late, count) = (from > to, self.late.len());
-        self.late.push(LateEdge { source: from, next: target.first_late });
-        self.late.truncate(count + usize::from(is_late));
-        target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32 + 1), target.first_late);
     }
 
     /// Finds subtree sizes and the reverse postorder, in which a node comes after its ancestors
     /// and after all that follows its subtree in preorder.
+    #[inline]
     fn measure(&mut self, numbering: &mut Numbering) {
-        for v in self.nodes().rev() {
-            let depth = core::mem::take(&mut self[v].spare).0;
-            let Visit { parent, size, .. } = self[v];
-            let rank = self.len - (v.0 + size) + depth - 1;
-            numbering.reverse_postorder[rank as usize] = numbering.node[v];
-            self[parent].size += select_unpredictable(v == Pre::ROOT, 0, size);
+        let len = self.len;
+        let (visits, nodes) = (self.visits.prefix_mut(len), numbering.node.prefix_mut(len));
+        let order = numbering.reverse_postorder.prefix_mut(len);
+        for v in (0..len).rev() {
+            let depth = core::mem::take(&mut visits[v].spare).0;
+            let Visit { parent, size, .. } = visits[v];
+            order[len - 1 - v + depth as usize - size as usize] = nodes[v];
+            if v > 0 {
+                visits[parent].size += size;
+            }
         }
     }
+}
 
+/// Takes an edge that is not in the tree. Its kind is hard to predict, so nothing branches on it.
+#[inline(always)]
+fn note_edge(late: &mut Vec<LateEdge>, target: &mut Visit, from: Pre, to: Pre) {
+    let (is_late, count, next) = (from > to, late.len(), target.first_late);
+    target.key = target.key.min(from);
+    target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32), next);
+    late.push(LateEdge { source: from, next });
+    late.truncate(count + usize::from(is_late));
+}
+
+/// A depth-first search tree, with the edges that lead from later nodes to earlier ones.
+pub(crate) struct SearchTree<'a> {
+    pub visits: &'a mut [Visit],
+    late: &'a [LateEdge],
+}
+
+impl<'a> SearchTree<'a> {
     #[inline]
     pub fn len(&self) -> usize {
-        self.len as usize
+        self.visits.len()
     }
 
     #[inline]
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = Pre> + use<> {
-        (0..self.len).map(Pre)
+        (0..self.len() as u32).map(Pre)
     }
 
     #[inline]
     pub fn below_root(&self) -> impl DoubleEndedIterator<Item = Pre> + use<> {
-        (1..self.len).map(Pre)
+        (1..self.len() as u32).map(Pre)
     }
 
     #[inline]
@@ -194,9 +229,15 @@ impl Search {
         v.0.wrapping_sub(a.0) < self[a].size
     }
 
+    /// The predecessors of `v` that come after it.
     #[inline]
-    pub fn late_edges(&self, v: Pre) -> LateEdges {
-        LateEdges(self[v].first_late)
+    pub fn late_sources(&self, v: Pre) -> impl Iterator<Item = Pre> + use<'a> {
+        let (late, mut next) = (self.late, self[v].first_late);
+        from_fn(move || {
+            let edge = late.get(next.0 as usize)?;
+            next = edge.next;
+            Some(edge.source)
+        })
     }
 
     /// Gives `v` its immediate dominator as parent. When every node has one, this is the
@@ -208,7 +249,7 @@ impl Search {
     }
 }
 
-impl Index<Pre> for Search {
+impl Index<Pre> for SearchTree<'_> {
     type Output = Visit;
 
     #[inline]
@@ -217,7 +258,7 @@ impl Index<Pre> for Search {
     }
 }
 
-impl IndexMut<Pre> for Search {
+impl IndexMut<Pre> for SearchTree<'_> {
     #[inline]
     fn index_mut(&mut self, v: Pre) -> &mut Visit {
         &mut self.visits[v]

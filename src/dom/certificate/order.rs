@@ -3,7 +3,7 @@
 use crate::dom::classic::Compressed;
 use crate::dom::driver::Forest;
 use crate::graph::lists::{Column, Lists};
-use crate::graph::search::{Numbering, Pre, Search};
+use crate::graph::search::{Numbering, Pre, Search, SearchTree};
 use crate::graph::{FlowGraph, Id, Node};
 use alloc::{vec, vec::Vec};
 
@@ -20,6 +20,7 @@ type Parents = [Pre; 2];
 pub(super) fn propose(graph: &impl FlowGraph) -> Proposal {
     let (mut search, mut numbering) = (Search::default(), Numbering::default());
     search.run(graph, &mut numbering);
+    let mut search = search.tree();
     let (idoms, parents) = spanning_trees(&mut search);
     let mut parents = among_siblings(&idoms, &parents);
     for (from, to) in numbering.edges(graph) {
@@ -45,7 +46,7 @@ fn column<T: Clone>(len: usize, value: T) -> Column<Pre, T> {
 
 /// Each node hangs from its search parent in one tree, and in the other from the predecessor that
 /// gave it its semidominator. It takes the sides opposite to its relative dominator's.
-fn spanning_trees(search: &mut Search) -> (Column<Pre, Pre>, Column<Pre, Parents>) {
+fn spanning_trees(search: &mut SearchTree) -> (Column<Pre, Pre>, Column<Pre, Parents>) {
     let len = search.len();
     let (mut parents, mut relatives) = (column(len, [Pre::ROOT; 2]), column(len, Pre::ROOT));
     let (mut forest, mut buckets) = (Compressed::default(), column(len, Vec::new()));
@@ -54,8 +55,8 @@ fn spanning_trees(search: &mut Search) -> (Column<Pre, Pre>, Column<Pre, Parents
         for w in core::mem::take(&mut buckets[v]) {
             relatives[w] = forest.eval(search, w);
         }
-        let (mut best, mut edges) = ((search[v].key, search[v].key), search.late_edges(v));
-        while let Some(source) = edges.next_source(search) {
+        let mut best = (search[v].key, search[v].key);
+for source in search.late_sources(v) {
             best = best.min((search[forest.eval(search, source)].key, source));
         }
         (search[v].key, parents[v]) = (best.0, [best.1, search[v].parent]);

@@ -6,7 +6,7 @@
 use crate::dom::driver::Forest;
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Default)]
@@ -53,12 +53,12 @@ impl Balanced {
 }
 
 impl Forest for Balanced {
-    fn reset(&mut self, search: &Search) {
+    fn reset(&mut self, search: &SearchTree) {
         // An unlinked node's key must never win.
         self.entries.reset(search.len(), Entry { size: 1, label: (Pre::NONE, Pre::NONE), ..Entry::default() });
     }
 
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         let (parent, key, size) = (search[v].parent, search[v].key, self.entries[v].size);
         let front = self.merge_front(v, key);
         self.entries[front].label = (key, v);
@@ -76,7 +76,7 @@ impl Forest for Balanced {
         }
     }
 
-    fn eval(&mut self, _: &Search, mut u: Pre) -> Pre {
+    fn eval(&mut self, _: &SearchTree, mut u: Pre) -> Pre {
         while let Some(ancestor) = self.entries[u].ancestor {
             step();
             self.path.push(u);

@@ -3,7 +3,7 @@
 use crate::dom::driver::{Forest, least};
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Default)]
@@ -21,18 +21,18 @@ pub(in crate::dom) struct Compressed {
 }
 
 impl Forest for Compressed {
-    fn reset(&mut self, search: &Search) {
+    fn reset(&mut self, search: &SearchTree) {
         self.shortcuts.make_room(search.len());
     }
 
     #[inline]
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         self.shortcuts[v] = Shortcut { ancestor: search[v].parent, holder: v };
         self.last_linked = v;
     }
 
     #[inline]
-    fn eval(&mut self, search: &Search, mut u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, mut u: Pre) -> Pre {
         while self.shortcuts[u].ancestor >= self.last_linked {
             step();
             self.path.push(u);

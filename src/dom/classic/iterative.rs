@@ -4,7 +4,7 @@ use crate::dom::AlgorithmError;
 use crate::dom::steps::step;
 use crate::graph::FlowGraph;
 use crate::graph::lists::{Column, Lists};
-use crate::graph::search::{Numbering, Pre, Search};
+use crate::graph::search::{Numbering, Pre, SearchTree};
 use alloc::{vec, vec::Vec};
 
 /// The most nodes that get a set each. Their sets take 512 MiB.
@@ -23,7 +23,7 @@ impl Iterative {
         &mut self,
         graph: &impl FlowGraph,
         numbering: &Numbering,
-        search: &mut Search,
+        search: &mut SearchTree,
     ) -> Result<(), AlgorithmError<Pre>> {
         let nodes = search.len();
         if nodes > MAX_SETS {
@@ -55,7 +55,7 @@ impl Iterative {
 
     /// Cooper, Harvey and Kennedy: a node's set is its path in a tree, and two paths intersect at
     /// their nearest common ancestor.
-    pub fn with_trees(&mut self, graph: &impl FlowGraph, numbering: &Numbering, search: &mut Search) {
+    pub fn with_trees(&mut self, graph: &impl FlowGraph, numbering: &Numbering, search: &mut SearchTree) {
         let mut idoms = core::mem::take(&mut self.idoms);
         idoms.reset(search.len(), Pre::NONE);
         self.iterate(graph, numbering, |v, predecessors| {

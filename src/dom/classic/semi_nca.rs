@@ -5,7 +5,7 @@
 
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 
 #[derive(Clone, Copy, Default)]
 struct Shortcut {
@@ -20,16 +20,17 @@ pub(in crate::dom) struct SemiNca {
 }
 
 impl SemiNca {
-    pub fn find_dominators(&mut self, search: &mut Search) {
+    pub fn find_dominators(&mut self, mut search: SearchTree) {
         self.shortcuts.make_room(search.len());
+        let shortcuts = self.shortcuts.prefix_mut(search.len());
         for v in search.below_root().rev() {
             step();
-            let (mut semi, mut edges) = (search[v].key, search.late_edges(v));
-            while let Some(source) = edges.next_source(search) {
-                semi = semi.min(self.eval(source, v));
+            let mut semi = search[v].key;
+for source in search.late_sources(v) {
+                semi = semi.min(Self::eval(shortcuts, source, v));
             }
             search[v].key = semi;
-            self.shortcuts[v] = Shortcut { ancestor: search[v].parent, key: semi };
+            shortcuts[v.0 as usize] = Shortcut { ancestor: search[v].parent, key: semi };
         }
         for v in search.below_root() {
             let (mut idom, semi) = (search[v].parent, search[v].key);
@@ -43,15 +44,15 @@ impl SemiNca {
 
     /// The least key among `u` and its ancestors after `v`. Path halving needs no stack.
     #[inline]
-    fn eval(&mut self, mut u: Pre, v: Pre) -> Pre {
+    fn eval(shortcuts: &mut [Shortcut], mut u: Pre, v: Pre) -> Pre {
         let mut least = Pre::NONE;
         while u > v {
             step();
-            let mut here = self.shortcuts[u];
+            let mut here = shortcuts[u.0 as usize];
             if here.ancestor > v {
-                let above = self.shortcuts[here.ancestor];
+                let above = shortcuts[here.ancestor.0 as usize];
                 here = Shortcut { ancestor: above.ancestor, key: here.key.min(above.key) };
-                self.shortcuts[u] = here;
+                shortcuts[u.0 as usize] = here;
             }
             (least, u) = (least.min(here.key), here.ancestor);
         }

@@ -3,7 +3,7 @@
 use crate::dom::driver::{Forest, least};
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree, Visit};
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
@@ -67,33 +67,42 @@ pub(in crate::dom) struct Cut<L, Upper, Lower> {
 impl<L: Limit, Upper, Lower> Cut<L, Upper, Lower> {
     /// The lower forest, if the whole tree is one S-tree and needs nothing else.
     #[inline]
-    pub fn single_s_tree(&mut self, search: &Search) -> Option<&mut Lower> {
+    pub fn single_s_tree(&mut self, search: &SearchTree) -> Option<&mut Lower> {
         (search.len() <= L::of(search.len()) as usize).then_some(&mut self.lower)
     }
 }
 
 impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
-    fn reset(&mut self, search: &Search) {
+    #[inline(always)]
+    fn reset(&mut self, search: &SearchTree) {
         self.upper.reset(search);
         self.lower.reset(search);
         let (limit, ceiling) = (L::of(search.len()), L::ceiling(search.len()));
         self.anchors.make_room(search.len());
-        self.anchors[Pre::ROOT] = Pre::ROOT;
-        for v in search.below_root() {
+        let anchors = self.anchors.prefix_mut(search.len());
+        anchors[0] = Pre::ROOT;
+        for v in 1..search.len() {
             step();
-            let (size, inherited) = (search[v].size, self.anchors[search[v].parent]);
-            self.anchors[v] = select_unpredictable(limit < size && size <= ceiling, v, inherited);
+            let Visit { parent, size, .. } = search.visits[v];
+            anchors[v] = select_unpredictable(limit < size && size <= ceiling, Pre(v as u32), anchors[parent.0 as usize]);
         }
     }
 
     #[inline(always)]
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         self.last_linked = v;
-        if self.anchors[v] == v { self.upper.link(search, v) } else { self.lower.link(search, v) }
+        let anchor = self.anchors[v];
+        if anchor == v {
+            return self.upper.link(search, v);
+        }
+        self.lower.link(search, v);
+        if anchor == search[v].parent {
+            self.lower.close(search, v);
+        }
     }
 
     #[inline(always)]
-    fn eval(&mut self, search: &Search, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
         step();
         let anchor = self.anchors[u];
         if anchor < self.last_linked {

@@ -6,7 +6,7 @@ use crate::dom::driver::Forest;
 use crate::dom::sets::DisjointSets;
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 use alloc::vec::Vec;
 use cranelift_entity::PrimaryMap;
 
@@ -85,13 +85,13 @@ pub(in crate::dom) struct Heaps {
 }
 
 impl Forest for Heaps {
-    fn reset(&mut self, search: &Search) {
+    fn reset(&mut self, search: &SearchTree) {
         self.heaps.clear();
         self.items.make_room(search.len());
         self.roots.clear();
     }
 
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         self.items[v] = self.heaps.add(v, search[v].key);
         while let Some(child) = self.roots.pop_if(|root| search[*root].parent == v) {
             self.heaps.link(self.items[v], self.items[child]);
@@ -99,7 +99,7 @@ impl Forest for Heaps {
         self.roots.push(v);
     }
 
-    fn eval(&mut self, _: &Search, u: Pre) -> Pre {
+    fn eval(&mut self, _: &SearchTree, u: Pre) -> Pre {
         self.heaps.eval(self.items[u])
     }
 }

@@ -10,9 +10,13 @@ fn biased(key: u32) -> i32 {
     key as i32 ^ i32::MIN
 }
 
-impl Lanes {
-    pub const ZERO: Self = Self([i32::MIN; 64]);
+impl Default for Lanes {
+    fn default() -> Self {
+        Self([0; 64])
+    }
+}
 
+impl Lanes {
     #[inline]
     pub fn set(&mut self, lane: u32, key: u32) {
         self.0[lane as usize] = biased(key);
@@ -63,7 +67,7 @@ mod tests {
         for round in 0..2000 {
             let most = [3, 100, u32::MAX][round % 3];
             let keys = [(); 64].map(|()| rng.u32(..=most));
-            let mut lanes = Lanes::ZERO;
+            let mut lanes = Lanes::default();
             (0..).zip(keys).for_each(|(lane, key)| lanes.set(lane, key));
             let key = keys[rng.usize(..64)];
             let expected = (0..64).filter(|&lane| keys[lane] > key).map(|lane| 1 << lane).sum();

@@ -6,7 +6,7 @@ use super::table::{MAX_NODES, State, Table};
 use crate::dom::driver::Forest;
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 use smallvec::SmallVec;
 
 /// Theorem 2: the maximal subtrees of at most log log n nodes.
@@ -23,7 +23,7 @@ struct Microtrees {
 
 impl Microtrees {
     /// Readies a microtree whose keys will all be among `candidates`.
-    fn open(&mut self, search: &Search, root: Pre, candidates: &mut [Pre]) {
+    fn open(&mut self, search: &SearchTree, root: Pre, candidates: &mut [Pre]) {
         // Eight keys at most: a fixed sort stands in for the Q-heap of Lemma 7.
         candidates.sort_unstable();
         for (rank, &key) in (0..).zip(&*candidates) {
@@ -35,7 +35,7 @@ impl Microtrees {
 }
 
 impl Forest for Microtrees {
-    fn reset(&mut self, search: &Search) {
+    fn reset(&mut self, search: &SearchTree) {
         let limit = LogLog::of(search.len());
         self.table.build(limit);
         self.states.make_room(search.len());
@@ -47,13 +47,13 @@ impl Forest for Microtrees {
         }
     }
 
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         step();
         let root = self.roots[v];
         self.states[root] = self.table.link(self.states[root], v.0 - root.0, self.ranks[search[v].key]);
     }
 
-    fn eval(&mut self, _: &Search, u: Pre) -> Pre {
+    fn eval(&mut self, _: &SearchTree, u: Pre) -> Pre {
         step();
         let root = self.roots[u];
         Pre(root.0 + self.table.eval(self.states[root], u.0 - root.0))
@@ -68,11 +68,11 @@ pub(in crate::dom) struct Tabulated(TwoCuts<Microtrees>);
 impl Tabulated {
     /// Lemma 9: a semidominator is in the microtree, or is the least key that one of its nodes
     /// gets from outside.
-    fn open(&mut self, search: &Search, root: Pre) {
+    fn open(&mut self, search: &SearchTree, root: Pre) {
         let mut candidates = SmallVec::<[Pre; 2 * MAX_NODES]>::new();
         for v in search.subtree(root) {
-            let (mut key, mut edges) = (search[v].key, search.late_edges(v));
-            while let Some(source) = edges.next_source(search) {
+            let mut key = search[v].key;
+for source in search.late_sources(v) {
                 step();
                 if !search.is_ancestor(root, source) {
                     key = key.min(search[self.eval(search, source)].key);
@@ -85,11 +85,11 @@ impl Tabulated {
 }
 
 impl Forest for Tabulated {
-    fn reset(&mut self, search: &Search) {
+    fn reset(&mut self, search: &SearchTree) {
         self.0.reset(search);
     }
 
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         let root = self.0.lower.lower.roots[v];
         if root != Pre::NONE && search.subtree(root).next_back() == Some(v) {
             self.open(search, root);
@@ -97,7 +97,7 @@ impl Forest for Tabulated {
         self.0.link(search, v);
     }
 
-    fn eval(&mut self, search: &Search, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
         self.0.eval(search, u)
     }
 }

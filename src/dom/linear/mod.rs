@@ -25,7 +25,7 @@ mod words;
 pub(super) use {cut::Cut, heaps::Heaps, microtrees::Tabulated, paths::Paths, words::Words};
 
 use super::driver::find_dominators;
-use crate::graph::search::Search;
+use crate::graph::search::SearchTree;
 use cut::{Log, LogLog, Word};
 
 /// Corollary 1: two cuts leave subtrees of at most log log n nodes to the forest `F`.
@@ -40,7 +40,8 @@ pub(super) type TwoLevel = TwoCuts<Heaps>;
 pub(super) struct Linear(Cut<Word, Paths, Words>);
 
 impl Linear {
-    pub fn find_dominators(&mut self, search: &mut Search) {
+    pub fn find_dominators(&mut self, mut search: SearchTree) {
+        let search = &mut search;
         match self.0.single_s_tree(search) {
             Some(words) => find_dominators(search, words),
             None => find_dominators(search, &mut self.0),

@@ -7,7 +7,7 @@ use super::heaps::{Item, RootedHeaps};
 use super::stack::{Stack, place};
 use crate::dom::driver::{Forest, least};
 use crate::dom::steps::step;
-use crate::graph::search::{Pre, Search};
+use crate::graph::search::{Pre, SearchTree};
 use alloc::vec::Vec;
 
 /// Which of 64 consecutive nodes are the bottom of a path.
@@ -36,21 +36,21 @@ pub(in crate::dom) struct Paths {
 
 impl Paths {
     /// Starts a path at a leaf or a branching node, above the paths that wait for it.
-    fn start_path(&mut self, search: &Search, v: Pre) {
+    fn start_path(&mut self, v: Pre, key: Pre, parent: Pre) {
         let (word, bit) = place(v);
         self.bottoms.resize(self.words - word, Bottoms { bits: 0, later: self.above.len() as u32 });
         self.bottoms[self.words - word - 1].bits |= 1 << bit;
         self.bottom = v;
 
-        let path = self.reduced.add(v, search[v].key);
+        let path = self.reduced.add(v, key);
         self.above.push(None);
         while let Some((child, _)) = self.waiting.pop_if(|waiting| waiting.1 == v) {
             self.reduced.link(path, child);
             self.above[child.0 as usize] = Some(path);
         }
-        self.waiting.push((path, search[v].parent));
+        self.waiting.push((path, parent));
         self.stack.start_path();
-        self.stack.link(v, search[v].key);
+        self.stack.link(v, key);
     }
 
     /// Paths are numbered as they start, so the bottoms from `u` on count up to its own.
@@ -62,7 +62,8 @@ impl Paths {
 }
 
 impl Forest for Paths {
-    fn reset(&mut self, search: &Search) {
+    #[inline(always)]
+    fn reset(&mut self, search: &SearchTree) {
         self.stack.reset(search.len());
         self.reduced.clear();
         self.above.clear();
@@ -72,7 +73,7 @@ impl Forest for Paths {
     }
 
     #[inline(always)]
-    fn link(&mut self, search: &Search, v: Pre) {
+    fn link(&mut self, search: &SearchTree, v: Pre) {
         step();
         match &mut self.waiting[..] {
             [earlier @ .., (path, parent)] if *parent == v && earlier.last().is_none_or(|other| other.1 != v) => {
@@ -81,12 +82,12 @@ impl Forest for Paths {
                     self.reduced.decrease_root(*path, v, search[v].key);
                 }
             }
-            _ => self.start_path(search, v),
+            _ => self.start_path(v, search[v].key, search[v].parent),
         }
     }
 
-    #[inline]
-    fn eval(&mut self, search: &Search, u: Pre) -> Pre {
+    #[inline(always)]
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
         step();
         let on_path = self.stack.eval(u);
         if u <= self.bottom {

@@ -12,7 +12,7 @@ mod tests;
 use super::AlgorithmError;
 use super::steps::step;
 use crate::graph::lists::Column;
-use crate::graph::search::{Numbering, Pre, Search};
+use crate::graph::search::{Numbering, Pre, SearchTree};
 use clusters::Clusters;
 use heavy::HeavyPaths;
 
@@ -47,7 +47,7 @@ pub(super) struct Reducible {
 }
 
 impl Reducible {
-    pub fn find_dominators(&mut self, search: &mut Search, numbering: &Numbering) -> Result<(), AlgorithmError<Pre>> {
+    pub fn find_dominators(&mut self, search: &mut SearchTree, numbering: &Numbering) -> Result<(), AlgorithmError<Pre>> {
         // Reverse postorder is topological for all but the back edges, and numbers the leaves.
         let node_of = |leaf: Leaf| numbering.number[numbering.reverse_postorder[leaf.0 as usize]];
         self.tree.clear();
@@ -56,8 +56,7 @@ impl Reducible {
         for v in (1..search.len() as u32).map(|leaf| node_of(Leaf(leaf))) {
             // Of the forward edges, only the one from the highest ancestor matters.
             let mut idom = self.common(self.leaves[search[v].parent], search[v].key);
-            let mut edges = search.late_edges(v);
-            while let Some(source) = edges.next_source(search) {
+            for source in search.late_sources(v) {
                 if !search.is_ancestor(v, source) {
                     idom = self.common(idom, source);
                 }
@@ -68,8 +67,7 @@ impl Reducible {
 
         // The graph is reducible just if every back edge leads to a dominator of its source.
         for to in search.below_root() {
-            let mut edges = search.late_edges(to);
-            while let Some(from) = edges.next_source(search) {
+            for from in search.late_sources(to) {
                 if search.is_ancestor(to, from) && self.common(self.leaves[to], from) != self.leaves[to] {
                     return Err(AlgorithmError::Irreducible { from, to });
                 }
