@@ -52,13 +52,22 @@ fn algorithm(graphs: &[Graph], algorithm: Algorithm) -> Option<Contender<'_>> {
 
 fn search(graphs: &[Graph]) -> Contender<'_> {
     use crate::graph::search::{Numbering, Search};
-    let own: Vec<_> = graphs.iter().map(|graph| crate::graph::Graph::from_edges(graph.node_count(), edges(graph))).collect();
+    let own: Vec<_> =
+        graphs.iter().map(|graph| crate::graph::Graph::from_edges(graph.node_count(), edges(graph))).collect();
     let (mut search, mut numbering) = (Search::default(), Numbering::default());
     for (graph, own) in graphs.iter().zip(&own) {
         search.run(own, &mut numbering);
-        assert!(DominatorTree::of(graph).reverse_postorder().eq(numbering.reverse_postorder().iter().map(|id| id.node::<u32>())));
+        assert!(
+            DominatorTree::of(graph).reverse_postorder().eq(numbering
+                .postorder()
+                .iter()
+                .rev()
+                .map(|id| id.node::<u32>()))
+        );
     }
-    Contender::timing("lindom-search", move || own.iter().for_each(|graph| black_box(&mut search).run(graph, &mut numbering)))
+    Contender::timing("lindom-search", move || {
+        own.iter().for_each(|graph| black_box(&mut search).run(graph, &mut numbering))
+    })
 }
 
 fn clif(graph: &Graph) -> Function {
@@ -100,7 +109,9 @@ pub fn cranelift(graphs: &[Graph]) -> Contender<'_> {
         tree.compute(func, cfg);
         check(graph, |v| tree.idom(Block::from_u32(v)).map(Block::as_u32));
     }
-    Contender::timing("cranelift", move || inputs.iter().for_each(|(cfg, func)| black_box(&mut tree).compute(func, cfg)))
+    Contender::timing("cranelift", move || {
+        inputs.iter().for_each(|(cfg, func)| black_box(&mut tree).compute(func, cfg))
+    })
 }
 
 fn petgraph(graphs: &[Graph]) -> Contender<'_> {

@@ -35,6 +35,7 @@ pub fn contenders<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender
         }
         functions.push(function);
     }
-    let ours = Contender::timing("lindom", move || functions.iter().for_each(|f| _ = black_box(f.place(&mut placement))));
+    let ours =
+        Contender::timing("lindom", move || functions.iter().for_each(|f| _ = black_box(f.place(&mut placement))));
     [ours].into_iter().chain(driver.map(|driver| driver.into_contender("phis"))).collect()
 }

@@ -41,7 +41,8 @@ fn panel(name: &str, curves: &Curves, has_axis: bool) -> String {
         svg += &format!(r#"<text x="{:.1}" y="{}" text-anchor="middle">{label}</text>"#, x(size), HEIGHT + 15.0);
     }
     for (curve, style) in curves.iter().zip(STYLES) {
-        let points: Vec<_> = SIZES.iter().zip(curve).map(|(&size, &time)| format!("{:.1},{:.1}", x(size), y(time))).collect();
+        let points: Vec<_> =
+            SIZES.iter().zip(curve).map(|(&size, &time)| format!("{:.1},{:.1}", x(size), y(time))).collect();
         svg += &format!(r#"<polyline points="{}" fill="none" {style}/>"#, points.join(" "));
     }
     svg

@@ -40,7 +40,11 @@ pub fn run(llvm: Option<&Llvm>, plot: Option<&Path>) {
         let (small, large) = (curves[0][2], curves[0][6]);
         let chain = panels.first().map_or(large, |chain| chain.1[0][6]);
         let [cranelift, llvm] = [1, 2].map(|peer| curves[peer].get(2).map_or("-".into(), |time| format!("{time:.0}")));
-        println!("| {name} | {small:.1} | {large:.1} | {:.2} | {:.2} | {cranelift} | {llvm} |", large / small, large / chain);
+        println!(
+            "| {name} | {small:.1} | {large:.1} | {:.2} | {:.2} | {cranelift} | {llvm} |",
+            large / small,
+            large / chain
+        );
         panels.push((name, curves));
     }
     if let Some(path) = plot {

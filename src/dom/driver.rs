@@ -48,7 +48,7 @@ pub(super) fn find_dominators(search: &mut SearchTree, forest: &mut impl Forest)
 
         // Theorem 1. The search has already taken the predecessors that come before `v`.
         let mut semi = search[v].key;
-for source in search.late_sources(v) {
+        for source in search.late_sources(v) {
             step();
             semi = semi.min(search[forest.eval(search, source)].key);
         }

@@ -38,7 +38,7 @@ impl Shape {
     /// Lays out the tree that an algorithm left in `search`, children in reverse postorder, and
     /// renumbers the nodes to match.
     pub fn lay_out(&mut self, search: SearchTree) {
-        let (visits, Numbering { number, node, reverse_postorder, .. }) = (search.visits, &mut self.numbering);
+        let (visits, Numbering { number, node, postorder, .. }) = (search.visits, &mut self.numbering);
         let len = visits.len();
         if len == 0 {
             return;
@@ -55,7 +55,7 @@ impl Shape {
         let (places, nodes, numbers) = (self.places.prefix_mut(len), node.prefix_mut(len), &mut **number);
         places[0] = Place { end: Pre(len as u32), ..Place::default() };
         (visits[Pre::ROOT].spare, visits[Pre::ROOT].key) = (Pre::ROOT, Pre(1));
-        for &node in &reverse_postorder.prefix(len)[1..] {
+        for &node in postorder.prefix(len - 1).iter().rev() {
             let v = numbers[node.to_index()];
             let (idom, size) = (visits[v].parent, visits[v].size);
             let Visit { key: here, spare: parent, size: parent_size, .. } = visits[idom];
@@ -77,7 +77,7 @@ impl Shape {
         ours.len = theirs.len;
         ours.number.copy_from(&theirs.number);
         ours.node.copy_from(theirs.node.prefix(theirs.len));
-        ours.reverse_postorder.copy_from(theirs.reverse_postorder());
+        ours.postorder.copy_from(theirs.postorder());
         self.places.copy_from(other.places.prefix(theirs.len));
     }
 

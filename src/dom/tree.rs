@@ -152,7 +152,7 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// Every reachable node, in reverse postorder of a depth-first search of the *graph* (going
     /// backward, of the reversed graph). Only an edge that closes a cycle points to an earlier node.
     pub fn reverse_postorder(&self) -> impl DoubleEndedIterator<Item = N> + ExactSizeIterator {
-        self.shape.numbering.reverse_postorder().iter().skip(Self::HIDDEN as usize).map(|id| id.node())
+        self.shape.numbering.postorder().iter().rev().skip(Self::HIDDEN as usize).map(|id| id.node())
     }
 
     #[inline]

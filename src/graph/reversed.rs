@@ -61,7 +61,7 @@ impl Reversed {
         // in the opposite order covers those before it meets them.
         self.candidates.clear();
         self.restart_floods();
-        for &node in forward.reverse_postorder().iter().rev() {
+        for &node in forward.postorder() {
             if self.flood(node) {
                 self.candidates.push(node);
             }

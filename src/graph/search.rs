@@ -24,7 +24,7 @@ impl Pre {
 pub(crate) struct Numbering {
     pub number: Column<Id, Pre>,
     pub node: Column<Pre, Id>,
-    pub reverse_postorder: Column<usize, Id>,
+    pub postorder: Column<usize, Id>,
     /// How many nodes were reached. The last two columns may be longer.
     pub len: usize,
 }
@@ -36,8 +36,8 @@ impl Numbering {
     }
 
     #[inline]
-    pub fn reverse_postorder(&self) -> &[Id] {
-        self.reverse_postorder.prefix(self.len)
+    pub fn postorder(&self) -> &[Id] {
+        self.postorder.prefix(self.len)
     }
 
     /// Every edge of `graph` between reached nodes, by source in preorder.
@@ -107,14 +107,23 @@ impl Search {
         assert!(node_count < u32::MAX as usize, "too many nodes");
         numbering.number.reset(node_count, Pre::NONE);
         numbering.node.make_room(node_count);
-        numbering.reverse_postorder.make_room(node_count);
+        numbering.postorder.make_room(node_count);
         self.visits.make_room(node_count);
         self.late.clear();
         self.pending.clear();
-        self.len = graph.entry().map_or(0, |entry| self.explore(graph, Id::of(entry), numbering));
+        let walk = Walk {
+            numbers: numbering.number.prefix_mut(node_count),
+            nodes: numbering.node.prefix_mut(node_count),
+            postorder: numbering.postorder.prefix_mut(node_count),
+            visits: self.visits.prefix_mut(node_count),
+            late: &mut self.late,
+            pending: &mut self.pending,
+            entered: 0,
+            finished: 0,
+        };
+        self.len = graph.entry().map_or(0, |entry| walk.explore(graph, Id::of(entry)));
         assert!(self.late.len() < u32::MAX as usize, "too many edges");
         numbering.len = self.len;
-        self.measure(numbering);
     }
 
     /// The result of the last run.
@@ -122,78 +131,108 @@ impl Search {
     pub fn tree(&mut self) -> SearchTree<'_> {
         SearchTree { visits: self.visits.prefix_mut(self.len), late: &self.late }
     }
-
-    /// Numbers the nodes and sorts out the edges. Returns how many nodes it reached.
-    #[inline]
-    fn explore<G: FlowGraph>(&mut self, graph: &G, entry: Id, numbering: &mut Numbering) -> usize {
-        let numbers = &mut *numbering.number;
-        let (nodes, visits) = (numbering.node.prefix_mut(numbers.len()), self.visits.prefix_mut(numbers.len()));
-        // Until `measure`, the spare word holds the depth, which is 1 at the root.
-        visits[Pre::ROOT].spare = Pre(0);
-        let (mut node, mut from, mut len) = (entry, Pre::ROOT, 0);
-        loop {
-            let (v, depth) = (Pre(len as u32), Pre(visits[from].spare.0 + 1));
-            numbers[node.to_index()] = v;
-            nodes[len] = node;
-            visits[len] = Visit { parent: from, size: 1, key: from, spare: depth, first_late: EdgeIndex(u32::MAX) };
-            len += 1;
-
-            let mut targets = graph.successors(node.node()).map(Id::of);
-            let first = targets.next();
-            if let Some(second) = first.and_then(|_| targets.next()) {
-                self.pending.push((second, v));
-                if let Some(third) = targets.next() {
-                    let start = self.pending.len() - 1;
-                    // Late edges do not wait, so that no edge takes memory twice.
-                    for to in once(third).chain(targets) {
-                        match numbers[to.to_index()] {
-                            Pre::NONE => self.pending.push((to, v)),
-                            seen => note_edge(&mut self.late, &mut visits[seen], v, seen),
-                        }
-                    }
-                    self.pending[start..].reverse();
-                }
-            }
-
-            let mut edge = first.map(|to| (to, v)).or_else(|| self.pending.pop());
-            loop {
-                let Some(next) = edge else { return len };
-                (node, from) = next;
-                match numbers[node.to_index()] {
-                    Pre::NONE => break,
-                    seen => note_edge(&mut self.late, &mut visits[seen], from, seen),
-                }
-                edge = self.pending.pop();
-            }
-        }
-    }
-
-    /// Finds subtree sizes and the reverse postorder, in which a node comes after its ancestors
-    /// and after all that follows its subtree in preorder.
-    #[inline]
-    fn measure(&mut self, numbering: &mut Numbering) {
-        let len = self.len;
-        let (visits, nodes) = (self.visits.prefix_mut(len), numbering.node.prefix_mut(len));
-        let order = numbering.reverse_postorder.prefix_mut(len);
-        for v in (0..len).rev() {
-            let depth = core::mem::take(&mut visits[v].spare).0;
-            let Visit { parent, size, .. } = visits[v];
-            order[len - 1 - v + depth as usize - size as usize] = nodes[v];
-            if v > 0 {
-                visits[parent].size += size;
-            }
-        }
-    }
 }
 
-/// Takes an edge that is not in the tree. Its kind is hard to predict, so nothing branches on it.
-#[inline(always)]
-fn note_edge(late: &mut Vec<LateEdge>, target: &mut Visit, from: Pre, to: Pre) {
-    let (is_late, count, next) = (from > to, late.len(), target.first_late);
-    target.key = target.key.min(from);
-    target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32), next);
-    late.push(LateEdge { source: from, next });
-    late.truncate(count + usize::from(is_late));
+/// A search in progress.
+struct Walk<'a> {
+    numbers: &'a mut [Pre],
+    nodes: &'a mut [Id],
+    postorder: &'a mut [Id],
+    visits: &'a mut [Visit],
+    late: &'a mut Vec<LateEdge>,
+    pending: &'a mut Vec<(Id, Pre)>,
+    entered: usize,
+    finished: usize,
+}
+
+impl Walk<'_> {
+    /// Returns how many nodes it reached.
+    #[inline(always)]
+    fn explore(mut self, graph: &impl FlowGraph, entry: Id) -> usize {
+        let (mut node, mut from) = (entry, Pre::ROOT);
+        loop {
+            let v = self.enter(node, from);
+            let mut targets = graph.successors(node.node()).map(Id::of);
+            if let Some(first) = targets.next() {
+                self.postpone(v, targets);
+                (node, from) = (first, v);
+                if self.follow(from, node) {
+                    continue;
+                }
+            }
+            loop {
+                let Some(edge) = self.pending.pop() else {
+                    self.back_up(v, Pre::ROOT);
+                    self.finish(Pre::ROOT);
+                    return self.entered;
+                };
+                (node, from) = edge;
+                if self.follow(from, node) {
+                    break self.back_up(v, from);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, node: Id, parent: Pre) -> Pre {
+        let v = Pre(self.entered as u32);
+        self.numbers[node.to_index()] = v;
+        self.nodes[self.entered] = node;
+        self.visits[self.entered] =
+            Visit { parent, size: 0, key: parent, spare: Pre::ROOT, first_late: EdgeIndex(u32::MAX) };
+        self.entered += 1;
+        v
+    }
+
+    /// Stacks the edges after a node's first. Few nodes have more than one such.
+    #[inline(always)]
+    fn postpone(&mut self, from: Pre, mut targets: impl Iterator<Item = Id>) {
+        let Some(second) = targets.next() else { return };
+        self.pending.push((second, from));
+        let Some(third) = targets.next() else { return };
+        let start = self.pending.len() - 1;
+        for to in once(third).chain(targets) {
+            // Late edges need not wait, and so a switch's edges take memory only once.
+            if self.follow(from, to) {
+                self.pending.push((to, from));
+            }
+        }
+        self.pending[start..].reverse();
+    }
+
+    /// Returns whether the edge leads to a new node, and else takes note of it.
+    #[inline(always)]
+    fn follow(&mut self, from: Pre, to: Id) -> bool {
+        let to = self.numbers[to.to_index()];
+        if to == Pre::NONE {
+            return true;
+        }
+        // Whether the edge is late is hard to predict, so nothing branches on it.
+        let target = &mut self.visits[to];
+        let (is_late, count, next) = (from > to, self.late.len(), target.first_late);
+        target.key = target.key.min(from);
+        target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32), next);
+        self.late.push(LateEdge { source: from, next });
+        self.late.truncate(count + usize::from(is_late));
+        false
+    }
+
+    /// Finishes `v` and its ancestors below `ancestor`.
+    #[inline(always)]
+    fn back_up(&mut self, mut v: Pre, ancestor: Pre) {
+        while v != ancestor {
+            self.finish(v);
+            v = self.visits[v].parent;
+        }
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, v: Pre) {
+        self.visits[v].size = self.entered as u32 - v.0;
+        self.postorder[self.finished] = self.nodes[v.to_index()];
+        self.finished += 1;
+    }
 }
 
 /// A depth-first search tree, with the edges that lead from later nodes to earlier ones.

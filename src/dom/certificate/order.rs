@@ -56,7 +56,7 @@ fn spanning_trees(search: &mut SearchTree) -> (Column<Pre, Pre>, Column<Pre, Par
             relatives[w] = forest.eval(search, w);
         }
         let mut best = (search[v].key, search[v].key);
-for source in search.late_sources(v) {
+        for source in search.late_sources(v) {
             best = best.min((search[forest.eval(search, source)].key, source));
         }
         (search[v].key, parents[v]) = (best.0, [best.1, search[v].parent]);

@@ -82,7 +82,7 @@ impl Iterative {
         self.predecessors.group(numbering.len, &self.edges);
         let mut changed = true;
         while core::mem::take(&mut changed) {
-            for &node in numbering.reverse_postorder().iter().skip(1) {
+            for &node in numbering.postorder().iter().rev().skip(1) {
                 step();
                 let v = numbering.number[node];
                 changed |= update(v, &self.predecessors[v]);

@@ -26,7 +26,7 @@ impl SemiNca {
         for v in search.below_root().rev() {
             step();
             let mut semi = search[v].key;
-for source in search.late_sources(v) {
+            for source in search.late_sources(v) {
                 semi = semi.min(Self::eval(shortcuts, source, v));
             }
             search[v].key = semi;

@@ -84,7 +84,8 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
         for v in 1..search.len() {
             step();
             let Visit { parent, size, .. } = search.visits[v];
-            anchors[v] = select_unpredictable(limit < size && size <= ceiling, Pre(v as u32), anchors[parent.0 as usize]);
+            anchors[v] =
+                select_unpredictable(limit < size && size <= ceiling, Pre(v as u32), anchors[parent.0 as usize]);
         }
     }
 

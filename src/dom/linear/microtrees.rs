@@ -72,7 +72,7 @@ impl Tabulated {
         let mut candidates = SmallVec::<[Pre; 2 * MAX_NODES]>::new();
         for v in search.subtree(root) {
             let mut key = search[v].key;
-for source in search.late_sources(v) {
+            for source in search.late_sources(v) {
                 step();
                 if !search.is_ancestor(root, source) {
                     key = key.min(search[self.eval(search, source)].key);

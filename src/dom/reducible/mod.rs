@@ -47,9 +47,13 @@ pub(super) struct Reducible {
 }
 
 impl Reducible {
-    pub fn find_dominators(&mut self, search: &mut SearchTree, numbering: &Numbering) -> Result<(), AlgorithmError<Pre>> {
+    pub fn find_dominators(
+        &mut self,
+        search: &mut SearchTree,
+        numbering: &Numbering,
+    ) -> Result<(), AlgorithmError<Pre>> {
         // Reverse postorder is topological for all but the back edges, and numbers the leaves.
-        let node_of = |leaf: Leaf| numbering.number[numbering.reverse_postorder[leaf.0 as usize]];
+        let node_of = |leaf: Leaf| numbering.number[numbering.postorder[numbering.len - 1 - leaf.0 as usize]];
         self.tree.clear();
         self.leaves.make_room(search.len());
         self.leaves.iter_mut().take(1).for_each(|root| *root = self.tree.add(None));
