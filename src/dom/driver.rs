@@ -19,16 +19,33 @@ pub(super) trait Forest {
     /// Says that the `root` just linked is the top of an S-tree, which will grow no further.
     fn close(&mut self, _search: &SearchTree, _root: Pre) {}
 
-    /// A node of least key among the linked node `u` and its linked ancestors.
+    /// The least key among the linked node `u` and its linked ancestors.
     ///
-    /// The paper's EVAL returns the key, but its bucket step needs the node.
-    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre;
+    /// The paper's EVAL returns only the value, but its bucket step needs the holder.
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Key;
 }
 
-/// Whichever of two nodes has the lesser key.
-#[inline]
-pub(super) fn least(search: &SearchTree, a: Pre, b: Pre) -> Pre {
-    select_unpredictable(search[b].key < search[a].key, b, a)
+/// A key, and the node that holds it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Key {
+    pub value: Pre,
+    pub holder: Pre,
+}
+
+impl Key {
+    /// Greater than every real key.
+    pub const NONE: Self = Self { value: Pre::NONE, holder: Pre::NONE };
+
+    #[inline]
+    pub fn of(search: &SearchTree, holder: Pre) -> Self {
+        Self { value: search[holder].key, holder }
+    }
+
+    #[inline]
+    pub fn min(self, other: Self) -> Self {
+        let holder = select_unpredictable(other.value < self.value, other.holder, self.holder);
+        Self { value: self.value.min(other.value), holder }
+    }
 }
 
 /// Turns the search tree into the dominator tree.
@@ -50,7 +67,7 @@ pub(super) fn find_dominators(search: &mut SearchTree, forest: &mut impl Forest)
         let mut semi = search[v].key;
         for source in search.late_sources(v) {
             step();
-            semi = semi.min(search[forest.eval(search, source)].key);
+            semi = semi.min(forest.eval(search, source).value);
         }
         search[v].key = semi;
 
@@ -79,8 +96,8 @@ fn empty_bucket(search: &mut SearchTree, forest: &mut impl Forest, v: Pre) {
     let mut w = core::mem::take(&mut search[v].spare);
     while w != Pre::ROOT {
         step();
-        let holder = forest.eval(search, w);
-        let relative = select_unpredictable(search[holder].key < v, holder, Pre::ROOT);
+        let least = forest.eval(search, w);
+        let relative = select_unpredictable(least.value < v, least.holder, Pre::ROOT);
         w = core::mem::replace(&mut search[w].spare, relative);
     }
 }

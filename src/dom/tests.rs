@@ -1,7 +1,7 @@
 //! Tests that need the inside: each forest against a model, and the count of steps.
 
 use super::classic::{Balanced, Compressed};
-use super::driver::{Forest, find_dominators};
+use super::driver::{Forest, Key, find_dominators};
 use super::linear::{Cut, Heaps, Limit, Paths, Tabulated, TwoLevel, Words};
 use super::steps::STEPS;
 use super::{Algorithm, DominatorTree, DominatorUpdater, Edit};
@@ -44,12 +44,12 @@ impl<F: Forest> Forest for Modelled<F> {
         }
     }
 
-    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
-        let holder = self.forest.eval(search, u);
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
+        let least @ Key { value, holder } = self.forest.eval(search, u);
         let path = core::iter::successors(Some(u), |&w| Some(search[w].parent)).take_while(|&w| w >= self.last_linked);
         assert!(path.clone().any(|w| w == holder), "{holder:?} is not a linked ancestor of {u:?}");
-        assert_eq!(Some(search[holder].key), path.map(|w| search[w].key).min());
-        holder
+        assert_eq!((search[holder].key, Some(value)), (value, path.map(|w| search[w].key).min()));
+        least
     }
 }
 

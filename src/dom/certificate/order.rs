@@ -53,11 +53,11 @@ fn spanning_trees(search: &mut SearchTree) -> (Column<Pre, Pre>, Column<Pre, Par
     forest.reset(search);
     for v in search.nodes().rev() {
         for w in core::mem::take(&mut buckets[v]) {
-            relatives[w] = forest.eval(search, w);
+            relatives[w] = forest.eval(search, w).holder;
         }
         let mut best = (search[v].key, search[v].key);
         for source in search.late_sources(v) {
-            best = best.min((search[forest.eval(search, source)].key, source));
+            best = best.min((forest.eval(search, source).value, source));
         }
         (search[v].key, parents[v]) = (best.0, [best.1, search[v].parent]);
         buckets[best.0].push(v);

@@ -3,7 +3,7 @@
 //! Each tree is kept as a chain of subtrees, linked through `child`, whose sizes fall
 //! geometrically and whose labels' keys never rise. A new root then relabels only a prefix.
 
-use crate::dom::driver::Forest;
+use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
@@ -16,8 +16,7 @@ struct Entry {
     child: Option<Pre>,
     /// The nodes in this subtree and the rest of the chain.
     size: u64,
-    /// A key and its holder.
-    label: (Pre, Pre),
+    label: Key,
 }
 
 #[derive(Clone, Default)]
@@ -35,7 +34,7 @@ impl Balanced {
     fn merge_front(&mut self, v: Pre, key: Pre) -> Pre {
         let mut front = v;
         while let Some(child) = self.entries[front].child
-            && key < self.entries[child].label.0
+            && key < self.entries[child].label.value
         {
             step();
             let rest = self.entries[child].child;
@@ -55,13 +54,13 @@ impl Balanced {
 impl Forest for Balanced {
     fn reset(&mut self, search: &SearchTree) {
         // An unlinked node's key must never win.
-        self.entries.reset(search.len(), Entry { size: 1, label: (Pre::NONE, Pre::NONE), ..Entry::default() });
+        self.entries.reset(search.len(), Entry { size: 1, label: Key::NONE, ..Entry::default() });
     }
 
     fn link(&mut self, search: &SearchTree, v: Pre) {
         let (parent, key, size) = (search[v].parent, search[v].key, self.entries[v].size);
         let front = self.merge_front(v, key);
-        self.entries[front].label = (key, v);
+        self.entries[front].label = Key::of(search, v);
 
         // The parent keeps the larger tree's chain, and adopts each subtree of the other.
         let mut chain = Some(front);
@@ -76,19 +75,19 @@ impl Forest for Balanced {
         }
     }
 
-    fn eval(&mut self, _: &SearchTree, mut u: Pre) -> Pre {
+    fn eval(&mut self, _: &SearchTree, mut u: Pre) -> Key {
         while let Some(ancestor) = self.entries[u].ancestor {
             step();
             self.path.push(u);
             u = ancestor;
         }
         // The subtree's root may be relabelled later, so its label stays out of the compression.
-        let mut label = (Pre::NONE, Pre::NONE);
+        let mut label = Key::NONE;
         while let Some(w) = self.path.pop() {
             let entry = &mut self.entries[w];
             label = label.min(entry.label);
             (entry.ancestor, entry.label) = (Some(u), label);
         }
-        label.min(self.entries[u].label).1
+        label.min(self.entries[u].label)
     }
 }

@@ -1,6 +1,6 @@
 //! Section 3 with simple linking: path compression alone.
 
-use crate::dom::driver::{Forest, least};
+use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
@@ -9,8 +9,8 @@ use alloc::vec::Vec;
 #[derive(Clone, Copy, Default)]
 struct Shortcut {
     ancestor: Pre,
-    /// The node of least key from here up to just below `ancestor`.
-    holder: Pre,
+    /// The least key from here up to just below `ancestor`.
+    least: Key,
 }
 
 #[derive(Clone, Default)]
@@ -27,12 +27,12 @@ impl Forest for Compressed {
 
     #[inline]
     fn link(&mut self, search: &SearchTree, v: Pre) {
-        self.shortcuts[v] = Shortcut { ancestor: search[v].parent, holder: v };
+        self.shortcuts[v] = Shortcut { ancestor: search[v].parent, least: Key::of(search, v) };
         self.last_linked = v;
     }
 
     #[inline]
-    fn eval(&mut self, search: &SearchTree, mut u: Pre) -> Pre {
+    fn eval(&mut self, _: &SearchTree, mut u: Pre) -> Key {
         while self.shortcuts[u].ancestor >= self.last_linked {
             step();
             self.path.push(u);
@@ -40,9 +40,9 @@ impl Forest for Compressed {
         }
         let mut above = self.shortcuts[u];
         while let Some(w) = self.path.pop() {
-            above.holder = least(search, self.shortcuts[w].holder, above.holder);
+            above.least = self.shortcuts[w].least.min(above.least);
             self.shortcuts[w] = above;
         }
-        above.holder
+        above.least
     }
 }

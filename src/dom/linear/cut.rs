@@ -1,6 +1,6 @@
 //! Section 4.5: cutting off small subtrees, so that what remains has few leaves.
 
-use crate::dom::driver::{Forest, least};
+use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree, Visit};
@@ -103,13 +103,13 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
     }
 
     #[inline(always)]
-    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
         let anchor = self.anchors[u];
         if anchor < self.last_linked {
             return self.lower.eval(search, u);
         }
         let above = self.upper.eval(search, anchor);
-        if anchor == u { above } else { least(search, self.lower.eval(search, u), above) }
+        if anchor == u { above } else { self.lower.eval(search, u).min(above) }
     }
 }

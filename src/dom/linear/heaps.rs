@@ -2,7 +2,7 @@
 //! set of nodes that it answers for.
 
 use super::meldable::{Entry, meld};
-use crate::dom::driver::Forest;
+use crate::dom::driver::{Forest, Key};
 use crate::dom::sets::DisjointSets;
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
@@ -20,22 +20,18 @@ crate::entity_node!(Item);
 #[derive(Clone, Default)]
 pub(super) struct RootedHeaps {
     entries: PrimaryMap<Item, Entry>,
-    /// The node that holds each item's key.
-    holders: PrimaryMap<Item, Pre>,
     sets: DisjointSets<Item>,
 }
 
 impl RootedHeaps {
     pub fn clear(&mut self) {
         self.entries.clear();
-        self.holders.clear();
         self.sets.reset(0);
     }
 
     /// Adds a tree of one item.
-    pub fn add(&mut self, holder: Pre, key: Pre) -> Item {
+    pub fn add(&mut self, key: Key) -> Item {
         self.entries.push(Entry { key, left: None.into(), right: None.into() });
-        self.holders.push(holder);
         self.sets.push()
     }
 
@@ -49,23 +45,22 @@ impl RootedHeaps {
 
     /// DecreaseRoot.
     #[inline]
-    pub fn decrease_root(&mut self, root: Item, holder: Pre, key: Pre) {
+    pub fn decrease_root(&mut self, root: Item, key: Key) {
         self.entries[root].key = key;
-        self.holders[root] = holder;
         self.absorb_greater(root);
     }
 
     #[inline]
-    pub fn eval(&mut self, item: Item) -> Pre {
+    pub fn eval(&mut self, item: Item) -> Key {
         step();
-        self.holders[self.sets.find(item)]
+        self.entries[self.sets.find(item)].key
     }
 
     /// Items whose key exceeds the root's stop being selfcontained, and it answers for theirs.
     #[inline]
     fn absorb_greater(&mut self, root: Item) {
         while let Some(max) = self.entries[root].left.expand()
-            && self.entries[max].key > self.entries[root].key
+            && self.entries[max].key.value > self.entries[root].key.value
         {
             step();
             let Entry { left, right, .. } = self.entries[max];
@@ -92,14 +87,14 @@ impl Forest for Heaps {
     }
 
     fn link(&mut self, search: &SearchTree, v: Pre) {
-        self.items[v] = self.heaps.add(v, search[v].key);
+        self.items[v] = self.heaps.add(Key::of(search, v));
         while let Some(child) = self.roots.pop_if(|root| search[*root].parent == v) {
             self.heaps.link(self.items[v], self.items[child]);
         }
         self.roots.push(v);
     }
 
-    fn eval(&mut self, _: &SearchTree, u: Pre) -> Pre {
+    fn eval(&mut self, _: &SearchTree, u: Pre) -> Key {
         self.heaps.eval(self.items[u])
     }
 }

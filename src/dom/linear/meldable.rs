@@ -1,8 +1,8 @@
 //! Skew heaps: max-heaps that meld in O(log n) amortized time, without recursion.
 
 use super::heaps::Item;
+use crate::dom::driver::Key;
 use crate::dom::steps::step;
-use crate::graph::search::Pre;
 use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::PackedOption;
 
@@ -13,7 +13,7 @@ pub(super) type Heap = PackedOption<Item>;
 /// it is the top of a heap as it stands.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
-    pub key: Pre,
+    pub key: Key,
     pub left: Heap,
     pub right: Heap,
 }
@@ -23,7 +23,7 @@ pub(super) fn meld(entries: &mut PrimaryMap<Item, Entry>, a: Heap, b: Heap) -> H
         return a.expand().or(b.expand()).into();
     };
     let ordered = |entries: &PrimaryMap<Item, Entry>, a: Item, b: Item| {
-        if entries[a].key < entries[b].key { (b, a) } else { (a, b) }
+        if entries[a].key.value < entries[b].key.value { (b, a) } else { (a, b) }
     };
     let (top, mut other) = ordered(entries, a, b);
     let mut last = top;

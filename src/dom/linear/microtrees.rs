@@ -3,7 +3,7 @@
 use super::TwoCuts;
 use super::cut::{Limit, LogLog};
 use super::table::{MAX_NODES, State, Table};
-use crate::dom::driver::Forest;
+use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
@@ -53,10 +53,10 @@ impl Forest for Microtrees {
         self.states[root] = self.table.link(self.states[root], v.0 - root.0, self.ranks[search[v].key]);
     }
 
-    fn eval(&mut self, _: &SearchTree, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
         let root = self.roots[u];
-        Pre(root.0 + self.table.eval(self.states[root], u.0 - root.0))
+        Key::of(search, Pre(root.0 + self.table.eval(self.states[root], u.0 - root.0)))
     }
 }
 
@@ -75,7 +75,7 @@ impl Tabulated {
             for source in search.late_sources(v) {
                 step();
                 if !search.is_ancestor(root, source) {
-                    key = key.min(search[self.eval(search, source)].key);
+                    key = key.min(self.eval(search, source).value);
                 }
             }
             candidates.extend([v, key]);
@@ -97,7 +97,7 @@ impl Forest for Tabulated {
         self.0.link(search, v);
     }
 
-    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         self.0.eval(search, u)
     }
 }

@@ -5,7 +5,7 @@
 
 use super::heaps::{Item, RootedHeaps};
 use super::stack::{Stack, place};
-use crate::dom::driver::{Forest, least};
+use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
 use crate::graph::search::{Pre, SearchTree};
 use alloc::vec::Vec;
@@ -42,7 +42,7 @@ impl Paths {
         self.bottoms[self.words - word - 1].bits |= 1 << bit;
         self.bottom = v;
 
-        let path = self.reduced.add(v, key);
+        let path = self.reduced.add(Key { value: key, holder: v });
         self.above.push(None);
         while let Some((child, _)) = self.waiting.pop_if(|waiting| waiting.1 == v) {
             self.reduced.link(path, child);
@@ -79,7 +79,7 @@ impl Forest for Paths {
             [earlier @ .., (path, parent)] if *parent == v && earlier.last().is_none_or(|other| other.1 != v) => {
                 *parent = search[v].parent;
                 if self.stack.link(v, search[v].key) {
-                    self.reduced.decrease_root(*path, v, search[v].key);
+                    self.reduced.decrease_root(*path, Key::of(search, v));
                 }
             }
             _ => self.start_path(v, search[v].key, search[v].parent),
@@ -87,14 +87,14 @@ impl Forest for Paths {
     }
 
     #[inline(always)]
-    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
-        let on_path = self.stack.eval(u);
+        let on_path = Key::of(search, self.stack.eval(u));
         if u <= self.bottom {
             return on_path;
         }
         match self.above[self.path_of(u)] {
-            Some(above) => least(search, on_path, self.reduced.eval(above)),
+            Some(above) => on_path.min(self.reduced.eval(above)),
             None => on_path,
         }
     }

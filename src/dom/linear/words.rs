@@ -7,7 +7,7 @@
 //! root, since its parent's key is less still. So it gets no bit, and EVAL looks at the root too.
 
 use super::lanes::Lanes;
-use crate::dom::driver::{Forest, least};
+use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
 use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree, Visit};
@@ -70,12 +70,12 @@ impl Forest for Words {
     }
 
     #[inline(always)]
-    fn eval(&mut self, search: &SearchTree, u: Pre) -> Pre {
+    fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
         let linked = self.ancestors[u] & u64::MAX >> 63_u32.saturating_sub(u.0 - self.last_linked.0);
         let root = (linked | 1).ilog2();
         let selfcontained = select_unpredictable(u < self.closed, self.selfcontained.rotate_right(bit(u)), u64::MAX);
         let nearest = (linked & selfcontained | 1 << root).trailing_zeros();
-        least(search, Pre(u.0 - nearest), Pre(u.0 - root))
+        Key::of(search, Pre(u.0 - nearest)).min(Key::of(search, Pre(u.0 - root)))
     }
 }
