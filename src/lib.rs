@@ -10,6 +10,8 @@ pub mod analysis;
 pub mod cranelift;
 pub mod dom;
 pub mod graph;
+pub mod ir;
+pub mod passes;
 
 pub use cranelift_entity as entity;
 pub use dom::{Algorithm, DominatorTree, PostDominatorTree};

@@ -1,5 +1,6 @@
 //! Control dependence: dominance frontiers of the reversed graph.
 
+use super::closure::Closure;
 use super::crossings::{Crossings, Report};
 use super::equivalence::Equivalence;
 use crate::dom::shape::Shape;
@@ -107,6 +108,10 @@ impl<N: Node> ControlDependence<N> {
     /// The nodes that the same edges control as `node`, itself included.
     pub fn equivalents(&self, node: N) -> impl Iterator<Item = N> {
         self.class(node).into_iter().flat_map(|class| &self.equivalence.members[class]).map(|&v| self.tree.node(v))
+    }
+
+    pub(crate) fn closure(&self) -> Closure<'_> {
+        Closure::new(&self.tree, &self.by_edge)
     }
 
     fn number(&self, node: N) -> Option<Pre> {

@@ -6,6 +6,7 @@
 //! range minima report just those. This does the job of Pingali and Bilardi's APT.
 
 use super::range_min::RangeMin;
+use super::wavelet::Wavelet;
 use crate::dom::shape::Shape;
 use crate::graph::lists::Column;
 use crate::graph::search::Pre;
@@ -32,12 +33,15 @@ pub(super) struct Crossings {
     starts: Column<Pre, u32>,
     /// By target, one more than the latest source.
     after_source: Column<Pre, u32>,
+    /// Built on first need, which only deep nests of loops have.
+    wavelet: Option<Wavelet>,
 }
 
 impl Crossings {
     pub fn compute<I: Iterator<Item = Pre>>(&mut self, tree: &Shape, report: Report, targets: impl Fn(Pre) -> I) {
         self.edges.clear();
         self.keys.clear();
+        self.wavelet = None;
         self.starts.make_room(tree.len() + 1);
         self.after_source.reset(tree.len(), 0);
         self.follows_idom.reset(tree.len(), false);
@@ -65,10 +69,24 @@ impl Crossings {
         self.starts[x] as usize..self.starts[tree[x].end] as usize
     }
 
-    /// One edge in `range` that leaves the subtree of `x`, if any does.
+    /// The first edge of least key in `range`, if it leaves the subtree of `x`.
     #[inline]
-    pub fn find(&self, range: Range<usize>, x: Pre) -> Option<usize> {
-        (!range.is_empty()).then(|| self.keys.least(range)).filter(|&edge| self.keys.key(edge) <= x.0)
+    fn find(&self, range: Range<usize>, x: Pre) -> Option<usize> {
+        (!range.is_empty()).then(|| self.keys.least(range)).filter(|&edge| self.keys.keys()[edge] <= x.0)
+    }
+
+    /// Like `find`, among the edges whose key is at least `floor`.
+    #[inline]
+    pub fn find_from(&mut self, tree: &Shape, range: Range<usize>, x: Pre, floor: u32) -> Option<usize> {
+        let (least, keys) = (self.find(range.clone(), x)?, self.keys.keys());
+        let edge = if keys[least] >= floor {
+            least
+        } else if range.len() <= 64 {
+            range.filter(|&edge| keys[edge] >= floor).min_by_key(|&edge| keys[edge])?
+        } else {
+            self.wavelet.get_or_insert_with(|| Wavelet::new(keys, tree.len() as u32)).least_from(range, floor)?
+        };
+        (keys[edge] <= x.0).then_some(edge)
     }
 
     /// The edges that leave the subtree of `x`, or lead back to `x`.

@@ -4,6 +4,7 @@
 //! memory, and `new` and `clear` give an empty one. It keeps all that it needs, so it borrows
 //! neither the graph nor the tree. The two must match; if they do not, `compute` may panic.
 
+mod closure;
 mod control;
 mod crossings;
 mod equivalence;
@@ -13,6 +14,7 @@ mod nearest;
 mod nesting;
 mod phis;
 mod range_min;
+mod wavelet;
 
 pub use control::ControlDependence;
 pub use frontiers::Frontiers;

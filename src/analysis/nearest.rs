@@ -14,9 +14,17 @@ pub(super) struct Nearest {
 
 impl Nearest {
     pub fn choose(&mut self, tree: &Shape, nodes: impl Iterator<Item = Pre>) {
+        self.sort(nodes);
+        self.index(tree);
+    }
+
+    fn sort(&mut self, nodes: impl Iterator<Item = Pre>) {
         self.chosen.clear();
         self.chosen.extend(nodes);
         self.chosen.sort_unstable();
+    }
+
+    fn index(&mut self, tree: &Shape) {
         self.changes.clear();
         self.open.clear();
         for &v in self.chosen.iter().chain([&Pre::NONE]) {
@@ -26,6 +34,13 @@ impl Nearest {
             self.changes.push((v, Some(v)));
             self.open.push(v);
         }
+    }
+
+    /// Chooses those of `nodes` that no other dominates.
+    pub fn choose_outermost(&mut self, tree: &Shape, nodes: impl Iterator<Item = Pre>) {
+        self.sort(nodes);
+        self.chosen.dedup_by(|inner, outer| tree.contains(*outer, *inner));
+        self.index(tree);
     }
 
     /// The deepest chosen node that dominates `v`.

@@ -114,7 +114,7 @@ impl<N: Node> PhiPlacement<N> {
         mut is_live_in: impl FnMut(N) -> bool,
     ) -> &[N] {
         self.start(definitions);
-        self.iterate(|this, v| is_live_in(this.frontiers.tree.node(v)));
+        self.iterate(false, |this, v| is_live_in(this.frontiers.tree.node(v)));
         self.finish()
     }
 
@@ -135,9 +135,9 @@ impl<N: Node> PhiPlacement<N> {
         // saves a loop counter from visiting every enclosing loop.
         self.nearest.choose(tree, self.definitions.iter().copied());
         let scopes = self.live_in.iter().map(|&v| self.nearest.above(tree, v));
-        let unbounded = scopes.clone().any(|scope| scope.is_none());
-        self.scopes.choose(tree, scopes.flatten());
-        self.iterate(|this, v| unbounded || this.scopes.above(&this.frontiers.tree, v).is_some());
+        let scoped = scopes.clone().all(|scope| scope.is_some());
+        self.scopes.choose_outermost(tree, scopes.flatten());
+        self.iterate(scoped, |this, v| !scoped || this.scopes.above(&this.frontiers.tree, v).is_some());
 
         self.drop_unneeded();
         self.finish()
@@ -169,12 +169,19 @@ impl<N: Node> PhiPlacement<N> {
 
     /// Finds the iterated frontier. In decreasing preorder no node comes after its ancestor, since
     /// whatever strictly dominates a phi also strictly dominates the node that caused it.
-    fn iterate(&mut self, mut admits: impl FnMut(&Self, Pre) -> bool) {
+    ///
+    /// If `scoped`, edges that leave the scopes are not even looked at.
+    fn iterate(&mut self, scoped: bool, mut admits: impl FnMut(&Self, Pre) -> bool) {
         while let Some(x) = self.queue.pop() {
-            let (tree, crossings) = (&self.frontiers.tree, &self.frontiers.crossings);
-            self.ranges.push(crossings.range(tree, x));
+            let floor = match scoped.then(|| self.scopes.above(&self.frontiers.tree, x)) {
+                Some(Some(scope)) => scope.0 + 1,
+                Some(None) => continue,
+                None => 0,
+            };
+            self.ranges.push(self.frontiers.crossings.range(&self.frontiers.tree, x));
             while let Some(range) = self.ranges.pop() {
-                let Some(edge) = crossings.find(range.clone(), x) else { continue };
+                let Frontiers { tree, crossings, .. } = &mut self.frontiers;
+                let Some(edge) = crossings.find_from(tree, range.clone(), x, floor) else { continue };
                 let finder = self.finders[edge].replace(x);
                 let searched = finder.map_or(edge..edge + 1, |finder| crossings.range(tree, finder));
                 self.ranges.extend([range.start..searched.start, searched.end..range.end]);
@@ -229,6 +236,10 @@ impl<N: Node> PhiPlacement<N> {
 
 /// Renaming, for the variable that was placed last.
 impl<N: Node> PhiPlacement<N> {
+    pub(crate) fn is_reachable(&self, node: N) -> bool {
+        self.frontiers.tree.number(node).is_some()
+    }
+
     pub(crate) fn prepare_renaming(&mut self) {
         self.nearest.choose(&self.frontiers.tree, self.definitions.iter().chain(&self.phis).copied());
     }

@@ -50,8 +50,8 @@ impl RangeMin {
     }
 
     #[inline]
-    pub fn key(&self, index: usize) -> u32 {
-        self.keys[index]
+    pub fn keys(&self) -> &[u32] {
+        &self.keys
     }
 
     /// The first place of the least key in a range that is not empty.
@@ -97,7 +97,7 @@ mod tests {
             for _ in 0..2000 {
                 let start = rng.usize(..len);
                 let range = start..rng.usize(start + 1..=len);
-                assert_eq!(Some(index.least(range.clone())), range.min_by_key(|&i| index.key(i)));
+                assert_eq!(Some(index.least(range.clone())), range.min_by_key(|&i| index.keys[i]));
             }
         }
     }

@@ -1,3 +1,32 @@
-//! Cranelift.
+//! lindom inside a Cranelift pipeline.
+//!
+//! Cranelift's `Function` is a [`FlowGraph`](crate::FlowGraph), so every analysis runs on it and
+//! answers in its `Block` type, without a `ControlFlowGraph`.
+//!
+//! ```
+//! use lindom::DominatorTree;
+//! use lindom::cranelift::codegen::cursor::{Cursor, FuncCursor};
+//! use lindom::cranelift::codegen::ir::{Function, InstBuilder};
+//!
+//! let mut func = Function::new();
+//! let (entry, exit) = (func.dfg.make_block(), func.dfg.make_block());
+//! let mut cursor = FuncCursor::new(&mut func);
+//! cursor.insert_block(entry);
+//! cursor.ins().jump(exit, &[]);
+//! cursor.insert_block(exit);
+//! cursor.ins().return_(&[]);
+//!
+//! assert_eq!(DominatorTree::of(&func).idom(exit), Some(entry));
+//! ```
+
 mod graph;
+#[cfg(feature = "jit")]
+mod jit;
+mod promote;
+mod slots;
+
+/// The version of `cranelift-codegen` that lindom is built on.
 pub use cranelift_codegen as codegen;
+#[cfg(feature = "jit")]
+pub use jit::Jit;
+pub use promote::SlotPromoter;

@@ -1,0 +1,230 @@
+//! A function, and how to read it.
+
+use super::layout::Layout;
+use super::{Block, Callee, Edge, Inst, Instruction, Op, Signature, Type, Value, Variable};
+use crate::{DominatorTree, FlowGraph};
+use alloc::{boxed::Box, string::String, vec::Vec};
+use core::ops::{Index, IndexMut};
+use cranelift_entity::PrimaryMap;
+
+/// Where a value comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    /// It is a parameter of this block.
+    Param(Block),
+    /// It is the result of this instruction.
+    Result(Inst),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct BlockData {
+    pub name: Box<str>,
+    pub params: Vec<Value>,
+    pub offset: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct InstData {
+    pub instruction: Instruction,
+    pub result: Option<Value>,
+    pub offset: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct ValueData {
+    pub name: Box<str>,
+    pub ty: Type,
+    /// `None` until it is attached, and after it is removed.
+    pub definition: Option<Definition>,
+}
+
+/// A list of blocks, of which the first is the entry and takes the function's parameters. One
+/// without blocks is a declaration, for the host to define.
+///
+/// It is a [`FlowGraph`], so every analysis runs on it. Indexing it by an [`Inst`] gives the
+/// [`Instruction`]. Names are hints: they may be empty or repeat, and printing makes them unique.
+/// Methods panic on an entity of another function.
+///
+/// ```
+/// use lindom::ir::{Instruction, Module, Op, Scalar};
+///
+/// let mut module: Module = "function %f() {\nentry:\n    return\n}".parse()?;
+/// let func = &mut module.functions_mut()[0];
+/// let end = func.blocks().find_map(|block| func.terminator(block)).unwrap();
+///
+/// let constant = func.insert_before(end, Instruction::new(Op::Const(Scalar::I64(7)), &[]));
+/// let seven = func.result(constant).unwrap();
+/// func.insert_before(end, Instruction::new(Op::Print, &[seven]));
+/// assert!(func.verify().is_ok() && func.to_string().contains("print v0"));
+/// # Ok::<(), lindom::ir::ParseError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub(super) name: String,
+    pub(super) signature: Signature,
+    pub(super) blocks: PrimaryMap<Block, BlockData>,
+    pub(super) insts: PrimaryMap<Inst, InstData>,
+    pub(super) values: PrimaryMap<Value, ValueData>,
+    pub(super) variables: PrimaryMap<Variable, (Box<str>, Type)>,
+    pub(super) callees: PrimaryMap<Callee, (String, Signature)>,
+    pub(super) layout: Layout,
+}
+
+impl Function {
+    /// A function without blocks.
+    pub fn new(name: &str, signature: Signature) -> Self {
+        Self {
+            name: name.into(),
+            signature,
+            blocks: PrimaryMap::new(),
+            insts: PrimaryMap::new(),
+            values: PrimaryMap::new(),
+            variables: PrimaryMap::new(),
+            callees: PrimaryMap::new(),
+            layout: Layout::default(),
+        }
+    }
+
+    /// Its name, without the `%`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it takes and returns.
+    pub fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    /// Its blocks, in order.
+    pub fn blocks(&self) -> impl Iterator<Item = Block> {
+        self.layout.blocks()
+    }
+
+    /// The parameters of `block`.
+    pub fn params(&self, block: Block) -> &[Value] {
+        &self.blocks[block].params
+    }
+
+    /// The instructions of `block`, in order.
+    pub fn insts(&self, block: Block) -> impl Iterator<Item = Inst> {
+        self.layout.insts(block)
+    }
+
+    /// The last instruction of `block`, if that is a terminator.
+    pub fn terminator(&self, block: Block) -> Option<Inst> {
+        self.layout.last(block).filter(|&inst| self[inst].op().is_terminator())
+    }
+
+    /// The edges that leave `block`.
+    pub fn edges(&self, block: Block) -> &[Edge] {
+        self.layout.last(block).map_or(&[], |inst| self[inst].edges())
+    }
+
+    /// The block that holds `inst`, unless it was removed.
+    pub fn block_of(&self, inst: Inst) -> Option<Block> {
+        self.layout.owner(inst)
+    }
+
+    /// The value that `inst` gives.
+    pub fn result(&self, inst: Inst) -> Option<Value> {
+        self.insts[inst].result
+    }
+
+    /// Where `value` comes from, unless that was removed.
+    pub fn definition(&self, value: Value) -> Option<Definition> {
+        self.values[value].definition
+    }
+
+    /// The type of `value`.
+    pub fn value_type(&self, value: Value) -> Type {
+        self.values[value].ty
+    }
+
+    /// Its mutable variables.
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable> {
+        self.variables.keys()
+    }
+
+    /// The type of `variable`.
+    pub fn variable_type(&self, variable: Variable) -> Type {
+        self.variables[variable].1
+    }
+
+    /// The name and signature of a function that this one calls.
+    pub fn callee(&self, callee: Callee) -> (&str, &Signature) {
+        let (name, signature) = &self.callees[callee];
+        (name, signature)
+    }
+
+    /// Whether every path to `b` passes through `a`, given this function's tree. O(1).
+    pub fn dominates(&self, tree: &DominatorTree<Block>, a: Inst, b: Inst) -> bool {
+        self.block_of(a).zip(self.block_of(b)).is_some_and(|(above, below)| {
+            tree.dominates(above, below) && (above != below || !self.layout.precedes(b, a))
+        })
+    }
+
+    pub(crate) fn variable_name(&self, variable: Variable) -> &str {
+        &self.variables[variable].0
+    }
+
+    pub(crate) fn defining_block(&self, value: Value) -> Option<Block> {
+        match self.definition(value)? {
+            Definition::Param(block) => Some(block),
+            Definition::Result(inst) => self.block_of(inst),
+        }
+    }
+
+    pub(crate) fn constant(&self, value: Value) -> Option<super::Scalar> {
+        let Definition::Result(inst) = self.definition(value)? else { return None };
+        let Op::Const(scalar) = self[inst].op() else { return None };
+        Some(scalar)
+    }
+
+    /// Whether `inst` is arithmetic that cannot trap, and so may be moved or dropped.
+    pub(crate) fn is_harmless(&self, inst: Inst) -> bool {
+        match (self[inst].op(), self[inst].args()) {
+            (Op::Sdiv | Op::Srem, &[_, divisor]) => self.constant(divisor).is_some_and(|scalar| scalar.to_bits() != 0),
+            (op, _) => op.is_arithmetic() && op != Op::IntToChar,
+        }
+    }
+
+    pub(super) fn result_type(&self, op: Op) -> Option<Type> {
+        match op {
+            Op::Copy(ty) => Some(ty),
+            Op::Read(variable) => Some(self.variable_type(variable)),
+            Op::Call(callee) => self.callees[callee].1.result(),
+            _ => op.fixed_types()?.1,
+        }
+    }
+}
+
+impl Index<Inst> for Function {
+    type Output = Instruction;
+
+    fn index(&self, inst: Inst) -> &Instruction {
+        &self.insts[inst].instruction
+    }
+}
+
+/// Whatever is assigned keeps the result of the instruction, and so must have the same result type.
+impl IndexMut<Inst> for Function {
+    fn index_mut(&mut self, inst: Inst) -> &mut Instruction {
+        &mut self.insts[inst].instruction
+    }
+}
+
+impl FlowGraph for Function {
+    type Node = Block;
+
+    fn entry(&self) -> Option<Block> {
+        self.blocks().next()
+    }
+
+    fn node_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    fn successors(&self, block: Block) -> impl Iterator<Item = Block> {
+        self.edges(block).iter().map(|edge| edge.target)
+    }
+}

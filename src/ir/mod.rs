@@ -1,0 +1,42 @@
+//! A small SSA IR in the manner of Cranelift's, with mutable variables for front ends.
+//!
+//! ```
+//! use lindom::ir::{Host, Interpreter, Module, Scalar};
+//!
+//! let module: Module = "
+//!     function %double(i64) -> i64 {
+//!     entry(x: i64):
+//!         sum = iadd x, x
+//!         return sum
+//!     }"
+//! .parse()?;
+//! let mut interpreter = Interpreter::new(&module, Host::new())?;
+//! let result = interpreter.call("double", &[Scalar::I64(21)], &mut String::new())?;
+//! assert_eq!(result, Some(Scalar::I64(42)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod builder;
+mod edit;
+mod entities;
+mod function;
+mod instruction;
+mod layout;
+mod module;
+mod op;
+pub(crate) mod run;
+mod text;
+mod types;
+mod verifier;
+mod verify_error;
+
+pub use builder::Builder;
+pub use entities::{Block, Callee, Inst, Value, Variable};
+pub use function::{Definition, Function};
+pub use instruction::{Edge, Instruction};
+pub use module::Module;
+pub use op::{Condition, Op};
+pub use run::{Host, Interpreter, RunError, Trap};
+pub use text::{ParseError, ParseErrorKind, Printer};
+pub use types::{Scalar, Signature, Type};
+pub use verify_error::{VerifyError, VerifyErrorKind};

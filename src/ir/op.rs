@@ -1,0 +1,183 @@
+//! The operations, with their names and types.
+
+use super::{Callee, Scalar, Type, Variable};
+
+/// How two numbers are compared. Integers are signed; with a NaN, only `Ne` holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "these are `==`, `!=`, `<`, `<=`, `>` and `>=`")]
+pub enum Condition {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl Condition {
+    pub(super) const ALL: [Self; 6] = [Self::Eq, Self::Ne, Self::Lt, Self::Le, Self::Gt, Self::Ge];
+
+    pub(super) fn name(self) -> &'static str {
+        ["eq", "ne", "lt", "le", "gt", "ge"][self as usize]
+    }
+
+    pub(super) fn holds<T: PartialOrd>(self, a: T, b: T) -> bool {
+        match self {
+            Self::Eq => a == b,
+            Self::Ne => a != b,
+            Self::Lt => a < b,
+            Self::Le => a <= b,
+            Self::Gt => a > b,
+            Self::Ge => a >= b,
+        }
+    }
+}
+
+/// Declares [`Op`] from one table. The second group are those that a name alone identifies.
+macro_rules! ops {
+    (
+        { $($special:tt)* }
+        $($(#[$doc:meta])* $op:ident $name:literal $(($($param:ident),*) $(-> $result:ident)?)?;)*
+    ) => {
+        /// What an [`Instruction`](super::Instruction) does.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Op {
+            $($special)*
+            $($(#[$doc])* $op,)*
+        }
+
+        impl Op {
+            pub(super) fn from_plain_name(name: &str) -> Option<Self> {
+                match name {
+                    $($name => Some(Self::$op),)*
+                    _ => None,
+                }
+            }
+
+            pub(super) fn plain_name(self) -> Option<&'static str> {
+                match self {
+                    $(Self::$op => Some($name),)*
+                    _ => None,
+                }
+            }
+
+            /// The types of the operands and of the result, where the operation alone fixes them.
+            pub(super) fn fixed_types(self) -> Option<(&'static [Type], Option<Type>)> {
+                match self {
+                    $($(Self::$op => Some((&[$(Type::$param),*], None$(.or(Some(Type::$result)))?)),)?)*
+                    Self::Const(scalar) => Some((&[], Some(scalar.ty()))),
+                    Self::Undef(ty) => Some((&[], Some(ty))),
+                    Self::Icmp(_) => Some((&[Type::I64; 2], Some(Type::Bool))),
+                    Self::Fcmp(_) => Some((&[Type::F64; 2], Some(Type::Bool))),
+                    Self::Load(ty) => Some((&[Type::I64], Some(ty))),
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+ops! {
+    {
+        /// A constant.
+        Const(Scalar),
+        /// The value of a variable before any write. It runs as zero.
+        Undef(Type),
+        /// Its operand, which has this type.
+        Copy(Type),
+        /// Compares two integers.
+        Icmp(Condition),
+        /// Compares two floats.
+        Fcmp(Condition),
+        /// The variable's current value.
+        Read(Variable),
+        /// Assigns its operand to the variable.
+        Write(Variable),
+        /// Calls a function on its operands.
+        Call(Callee),
+        /// The cell at an address, as this type. Traps outside the heap.
+        Load(Type),
+    }
+    /// Wrapping sum. Adding n to an address moves it by n cells.
+    Iadd "iadd" (I64, I64) -> I64;
+    /// Wrapping difference.
+    Isub "isub" (I64, I64) -> I64;
+    /// Wrapping product.
+    Imul "imul" (I64, I64) -> I64;
+    /// Wrapping quotient, rounded toward zero. Traps on a zero divisor.
+    Sdiv "sdiv" (I64, I64) -> I64;
+    /// Remainder, with the sign of the dividend. Traps on a zero divisor.
+    Srem "srem" (I64, I64) -> I64;
+    /// Bitwise and.
+    Band "band" (I64, I64) -> I64;
+    /// Bitwise or.
+    Bor "bor" (I64, I64) -> I64;
+    /// Bitwise exclusive or.
+    Bxor "bxor" (I64, I64) -> I64;
+    /// Shift left, by the second operand modulo 64.
+    Ishl "ishl" (I64, I64) -> I64;
+    /// Arithmetic shift right, by the second operand modulo 64.
+    Sshr "sshr" (I64, I64) -> I64;
+    /// Sum.
+    Fadd "fadd" (F64, F64) -> F64;
+    /// Difference.
+    Fsub "fsub" (F64, F64) -> F64;
+    /// Product.
+    Fmul "fmul" (F64, F64) -> F64;
+    /// Quotient.
+    Fdiv "fdiv" (F64, F64) -> F64;
+    /// Logical and.
+    And "and" (Bool, Bool) -> Bool;
+    /// Logical or.
+    Or "or" (Bool, Bool) -> Bool;
+    /// Logical not.
+    Not "not" (Bool) -> Bool;
+    /// The nearest float.
+    IntToFloat "int_to_float" (I64) -> F64;
+    /// Rounds toward zero and saturates. NaN gives 0.
+    FloatToInt "float_to_int" (F64) -> I64;
+    /// 1 or 0.
+    BoolToInt "bool_to_int" (Bool) -> I64;
+    /// The character with this code point. Traps if there is none.
+    IntToChar "int_to_char" (I64) -> Char;
+    /// The code point.
+    CharToInt "char_to_int" (Char) -> I64;
+    /// The bits of a float. Those of a computed NaN are unspecified.
+    FloatToBits "float_to_bits" (F64) -> I64;
+    /// The float with these bits.
+    BitsToFloat "bits_to_float" (I64) -> F64;
+    /// Prints its operands on one line, with spaces between.
+    Print "print";
+    /// The address of this many new cells, all zero. Traps if they do not fit.
+    Alloc "alloc" (I64) -> I64;
+    /// Releases an allocation. Traps on any other address than the start of a live one.
+    Free "free" (I64);
+    /// Puts its first operand in the cell that the second addresses. Traps outside the heap.
+    Store "store";
+    /// Takes its one edge.
+    Jump "jump" ();
+    /// Takes its first edge if the operand is true, and else its second.
+    Brif "brif" (Bool);
+    /// Takes edge i + 1 for the operand i, and edge 0 if there is no such edge.
+    Switch "switch" (I64);
+    /// Returns its operand, if the function has a result.
+    Return "return";
+    /// Ends the program with an error.
+    Trap "trap" ();
+}
+
+impl Op {
+    /// Whether it ends a block.
+    pub fn is_terminator(self) -> bool {
+        matches!(self, Self::Jump | Self::Brif | Self::Switch | Self::Return | Self::Trap)
+    }
+
+    /// Whether all it does is compute a result from its operands, or trap because of them.
+    pub fn is_arithmetic(self) -> bool {
+        let uses_state = matches!(self, Self::Read(_) | Self::Write(_) | Self::Call(_) | Self::Print);
+        let uses_heap = matches!(self, Self::Alloc | Self::Free | Self::Load(_) | Self::Store);
+        !(uses_state || uses_heap || self.is_terminator())
+    }
+}

@@ -1,0 +1,218 @@
+//! Parsing the blocks and instructions of one function.
+
+use super::ParseErrorKind::{NoResult, Redefined, Undefined};
+use super::lexer::{BRACKETS, Lexer, Name, PARENTHESES, Parsed, type_named};
+use super::parser::Signatures;
+use crate::ir::{Block, Callee, Condition, Edge, Function, Instruction, Op, Scalar, Value, Variable};
+use alloc::{borrow::Cow, vec::Vec};
+use hashbrown::HashMap;
+
+/// Names that may be used before they are defined.
+struct Scope<'a, E> {
+    what: &'static str,
+    /// Each entity, and where it was first used if it is not yet defined.
+    entities: HashMap<Cow<'a, str>, (E, Option<usize>)>,
+}
+
+impl<'a, E: Copy> Scope<'a, E> {
+    fn new(what: &'static str) -> Self {
+        Self { what, entities: HashMap::new() }
+    }
+
+    fn mention(&mut self, (name, offset): Name<'a>, create: impl FnOnce(&str) -> E) -> &mut (E, Option<usize>) {
+        self.entities.entry(name).or_insert_with_key(|name| (create(name), Some(offset)))
+    }
+
+    fn define(&mut self, lexer: &Lexer, name: Name<'a>, create: impl FnOnce(&str) -> E) -> Parsed<E> {
+        let what = self.what;
+        let (entity, pending) = self.mention(name.clone(), create);
+        pending.take().map(|_| *entity).ok_or_else(|| lexer.error_at(name.1, Redefined { what, name: name.0.into() }))
+    }
+
+    fn finish(self, lexer: &Lexer) -> Parsed<()> {
+        let first = self.entities.into_iter().filter_map(|(name, (_, pending))| Some((pending?, name))).min();
+        first.map_or(Ok(()), |(offset, name)| {
+            Err(lexer.error_at(offset, Undefined { what: self.what, name: name.into() }))
+        })
+    }
+}
+
+struct Body<'a, 'f> {
+    func: &'f mut Function,
+    signatures: &'f Signatures<'a>,
+    blocks: Scope<'a, Block>,
+    values: Scope<'a, Value>,
+    variables: HashMap<Cow<'a, str>, Variable>,
+    callees: HashMap<Cow<'a, str>, Callee>,
+}
+
+/// Parses up to and including the closing brace.
+pub(super) fn parse_body<'a>(lexer: &mut Lexer<'a>, func: &mut Function, signatures: &Signatures<'a>) -> Parsed<()> {
+    let (blocks, values) = (Scope::new("block"), Scope::new("value"));
+    let mut body = Body { func, signatures, blocks, values, variables: HashMap::new(), callees: HashMap::new() };
+    let mut current = None;
+    while current.is_none() || !lexer.eat("}") {
+        match (lexer.peek(), lexer.peek_second(), current) {
+            ("", ..) => return Err(lexer.expected("`}`")),
+            (_, ":" | "(", _) => current = Some(body.label(lexer)?),
+            ("var", second, _) if second != "=" => body.declaration(lexer)?,
+            (_, _, Some(block)) => body.statement(lexer, block)?,
+            (_, _, None) => return Err(lexer.expected("a block's label")),
+        }
+        lexer.end_line()?;
+    }
+    body.blocks.finish(lexer)?;
+    body.values.finish(lexer)
+}
+
+impl<'a> Body<'a, '_> {
+    fn declaration(&mut self, lexer: &mut Lexer<'a>) -> Parsed<()> {
+        lexer.advance();
+        let (name, offset) = lexer.name("a variable's name")?;
+        lexer.expect("`:`")?;
+        let variable = self.func.declare_variable(&name, lexer.ty()?);
+        match self.variables.insert(name.clone(), variable) {
+            Some(_) => Err(lexer.error_at(offset, Redefined { what: "variable", name: name.into() })),
+            None => Ok(()),
+        }
+    }
+
+    fn label(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Block> {
+        let (offset, name) = (lexer.offset(), lexer.name("a block's label")?);
+        let block = self.blocks.define(lexer, name, |name| self.func.detached_block(name))?;
+        self.func.layout.place_block(block, None);
+        self.func.blocks[block].offset = Some(offset);
+        if lexer.peek() == "(" {
+            lexer.list(PARENTHESES, |lexer| {
+                let param = self.new_value(lexer)?;
+                lexer.expect("`:`")?;
+                lexer.ty().map(|ty| self.func.attach_param(block, param, ty))
+            })?;
+        }
+        lexer.expect("`:`").map(|()| block)
+    }
+
+    fn statement(&mut self, lexer: &mut Lexer<'a>, block: Block) -> Parsed<()> {
+        let offset = lexer.offset();
+        let result = (lexer.peek_second() == "=").then(|| self.new_value(lexer)).transpose()?;
+        if result.is_some() {
+            lexer.advance();
+        }
+        let instruction = self.instruction(lexer)?;
+        if result.is_some() && self.func.result_type(instruction.op()).is_none() {
+            return Err(lexer.error_at(offset, NoResult));
+        }
+        let inst = self.func.detached_inst(instruction, result);
+        self.func.layout.place_inst(inst, block, None);
+        self.func.set_source_offset(inst, offset);
+        Ok(())
+    }
+
+    fn instruction(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Instruction> {
+        let op = self.op(lexer)?;
+        let (mut args, mut edges) = (Vec::new(), Vec::new());
+        match op {
+            Op::Call(_) => args = lexer.list(PARENTHESES, |lexer| self.value(lexer))?,
+            Op::Jump => edges.push(self.edge(lexer)?),
+            Op::Brif | Op::Switch => {
+                args.push(self.value(lexer)?);
+                lexer.expect("`,`")?;
+                edges.push(self.edge(lexer)?);
+                lexer.expect("`,`")?;
+                match op {
+                    Op::Brif => edges.push(self.edge(lexer)?),
+                    _ => edges.extend(lexer.list(BRACKETS, |lexer| self.edge(lexer))?),
+                }
+            }
+            _ => {
+                while !lexer.at_line_end() {
+                    if !args.is_empty() || matches!(op, Op::Write(_)) {
+                        lexer.expect("`,`")?;
+                    }
+                    args.push(self.value(lexer)?);
+                }
+            }
+        }
+        Ok(Instruction::branch(op, &args, edges))
+    }
+
+    /// The operation, with all that follows its name and is not a value.
+    fn op(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Op> {
+        let start = lexer.clone();
+        let condition = |lexer: &mut Lexer| {
+            lexer.word("one of eq, ne, lt, le, gt, ge", |word| Condition::ALL.into_iter().find(|c| c.name() == word))
+        };
+        Ok(match lexer.advance() {
+            "iconst" => Op::Const(Scalar::I64(lexer.word("a 64-bit integer", integer)?)),
+            "fconst" => Op::Const(Scalar::F64(lexer.word("a number", float)?)),
+            "bconst" => Op::Const(Scalar::Bool(lexer.word("`true` or `false`", |word| word.parse().ok())?)),
+            "cconst" => {
+                let start = lexer.clone();
+                let character = lexer.name("one character")?.0.parse();
+                Op::Const(Scalar::Char(character.map_err(|_| start.expected("one character"))?))
+            }
+            "icmp" => Op::Icmp(condition(lexer)?),
+            "fcmp" => Op::Fcmp(condition(lexer)?),
+            "read" => Op::Read(self.variable(lexer)?),
+            "write" => Op::Write(self.variable(lexer)?),
+            "call" => Op::Call(self.callee(lexer)?),
+            "undef" | "copy" | "load" => return Err(start.expected("a type suffix, as in `load.i64`")),
+            word => {
+                Op::from_plain_name(word).or_else(|| typed_op(word)).ok_or_else(|| start.expected("an instruction"))?
+            }
+        })
+    }
+
+    fn new_value(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Value> {
+        let name = lexer.name("a value's name")?;
+        self.values.define(lexer, name, |name| self.func.detached_value(name))
+    }
+
+    fn value(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Value> {
+        Ok(self.values.mention(lexer.name("a value")?, |name| self.func.detached_value(name)).0)
+    }
+
+    fn edge(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Edge> {
+        let target = self.blocks.mention(lexer.name("a block")?, |name| self.func.detached_block(name)).0;
+        let args = (lexer.peek() == "(").then(|| lexer.list(PARENTHESES, |lexer| self.value(lexer))).transpose()?;
+        Ok(Edge { target, args: args.unwrap_or_default() })
+    }
+
+    fn variable(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Variable> {
+        let (name, offset) = lexer.name("a variable")?;
+        let variable = self.variables.get(&name).copied();
+        variable.ok_or_else(|| lexer.error_at(offset, Undefined { what: "variable", name: name.into() }))
+    }
+
+    fn callee(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Callee> {
+        let (name, offset) = lexer.function_name()?;
+        let Some(signature) = self.signatures.get(&name) else {
+            return Err(lexer.error_at(offset, Undefined { what: "function", name: name.into() }));
+        };
+        Ok(*self.callees.entry(name).or_insert_with_key(|name| self.func.declare_callee(name, signature.clone())))
+    }
+}
+
+fn typed_op(word: &str) -> Option<Op> {
+    let (name, ty) = word.split_once('.')?;
+    let op = match name {
+        "undef" => Op::Undef,
+        "copy" => Op::Copy,
+        "load" => Op::Load,
+        _ => return None,
+    };
+    type_named(ty).map(op)
+}
+
+fn hexadecimal(word: &str) -> Option<u64> {
+    u64::from_str_radix(word.strip_prefix("0x")?, 16).ok()
+}
+
+fn integer(word: &str) -> Option<i64> {
+    word.parse().ok().or_else(|| Some(hexadecimal(word)? as i64))
+}
+
+/// In hexadecimal, a float is its bits.
+fn float(word: &str) -> Option<f64> {
+    word.parse().ok().or_else(|| hexadecimal(word).map(f64::from_bits))
+}

@@ -1,0 +1,24 @@
+//! Transformations of lindom's IR, and the pipeline that runs them.
+//!
+//! Every pass takes a valid function, with or without variables, and leaves a valid one that prints
+//! the same output and ends in the same way.
+
+mod adce;
+pub(crate) mod aliases;
+mod context;
+mod gvn;
+mod incoming;
+mod licm;
+mod pipeline;
+pub(crate) mod promotion;
+mod rewiring;
+mod simplify_cfg;
+mod ssa;
+
+pub use adce::Adce;
+pub use context::Context;
+pub use gvn::Gvn;
+pub use licm::Licm;
+pub use pipeline::{Pass, Pipeline, PipelineError};
+pub use simplify_cfg::SimplifyCfg;
+pub use ssa::Ssa;
