@@ -189,13 +189,13 @@ impl Walk<'_> {
     #[inline(always)]
     fn postpone(&mut self, from: Pre, mut targets: impl Iterator<Item = Id>) {
         let Some(second) = targets.next() else { return };
-        self.pending.push((second, from));
+        push(self.pending, (second, from));
         let Some(third) = targets.next() else { return };
         let start = self.pending.len() - 1;
         for to in once(third).chain(targets) {
             // Late edges need not wait, and so a switch's edges take memory only once.
             if self.follow(from, to) {
-                self.pending.push((to, from));
+                push(self.pending, (to, from));
             }
         }
         self.pending[start..].reverse();
@@ -213,7 +213,7 @@ impl Walk<'_> {
         let (is_late, count, next) = (from > to, self.late.len(), target.first_late);
         target.key = target.key.min(from);
         target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32), next);
-        self.late.push(LateEdge { source: from, next });
+        push(self.late, LateEdge { source: from, next });
         self.late.truncate(count + usize::from(is_late));
         false
     }
@@ -233,6 +233,19 @@ impl Walk<'_> {
         self.postorder[self.finished] = self.nodes[v.to_index()];
         self.finished += 1;
     }
+}
+
+/// Grows by an eighth, since doubling could waste as much memory as the edges take.
+#[inline(always)]
+fn push<T>(edges: &mut Vec<T>, edge: T) {
+    #[cold]
+    fn grow<T>(edges: &mut Vec<T>) {
+        edges.reserve_exact(edges.len() / 8 + 32);
+    }
+    if edges.len() == edges.capacity() {
+        grow(edges);
+    }
+    edges.push(edge);
 }
 
 /// A depth-first search tree, with the edges that lead from later nodes to earlier ones.

@@ -73,3 +73,12 @@ impl FromIterator<Function> for Module {
         Self { functions: functions.into_iter().collect() }
     }
 }
+
+impl IntoIterator for Module {
+    type Item = Function;
+    type IntoIter = alloc::vec::IntoIter<Function>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.functions.into_iter()
+    }
+}

@@ -47,6 +47,7 @@ pub struct Oracle {
     edges: Edges,
     /// The reachable nodes, in depth-first preorder.
     pub preorder: Vec<u32>,
+    #[allow(dead_code, reason = "only the library's tests read it")]
     pub postorder: Vec<u32>,
     pub dominance: Dominance,
     pub post_dominance: Dominance,

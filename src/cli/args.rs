@@ -1,0 +1,189 @@
+//! The command line.
+
+use crate::formats::Format;
+use crate::report::Show;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use lindom::Algorithm;
+use std::path::PathBuf;
+
+/// Dominators in linear time, and what they feed.
+#[derive(Parser)]
+#[command(
+    name = "lindom",
+    version,
+    after_help = "\
+Examples:
+  lindom analyze gcd.ir                        Trees, frontiers, phis and control dependence
+  lindom analyze a.ll --format html -o a.html  The same as a page to click through
+  lindom why a.ll loop exit --function main    Does `loop` dominate `exit`, and if not, why?
+  lindom opt gcd.ir --passes ssa               Print the function in SSA form
+  lindom run fib.bril -- 20                    Compile and run a program
+
+Exit status: 0 for success, 1 for bad input or a failed check, 2 for bad usage."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show dominators, frontiers, phis, post-dominators, control dependence and loops
+    #[command(after_help = "\
+Examples:
+  lindom analyze gcd.ir
+  lindom analyze *.cfg --show idom,loops --format json
+  lindom analyze a.ll --function main --show idom --format dot | dot -Tsvg > tree.svg")]
+    Analyze(Analyze),
+    /// Say whether block A dominates block B, and if not, show a path to B that avoids A
+    #[command(after_help = "Example:\n  lindom why gcd.ir body done --function gcd")]
+    Why(Why),
+    /// Run passes and print the result
+    #[command(after_help = "\
+Examples:
+  lindom opt gcd.ir --passes ssa,gvn --verify-each
+  lindom opt fib.bril --format html -o passes.html
+  lindom opt f.clif --passes promote-slots")]
+    Opt(Opt),
+    /// Run a program's `main`
+    #[command(after_help = "Example:\n  lindom run gcd.ir --engine interpreter --passes none -- 12 18")]
+    Run(Run),
+    /// Run filetests
+    #[command(after_help = "Example:\n  lindom test filetests --bless")]
+    Test(Test),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(lindom completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Reading {
+    /// The format of the input [default: by extension, else by content]
+    #[arg(long, value_name = "FORMAT")]
+    pub input_format: Option<Format>,
+}
+
+#[derive(Args)]
+pub struct Selection {
+    #[command(flatten)]
+    pub reading: Reading,
+    /// Take only the function or graph of this name
+    #[arg(long, value_name = "NAME")]
+    pub function: Option<String>,
+    /// Start from this block, in place of the function's own entry
+    #[arg(long, value_name = "BLOCK")]
+    pub entry: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Analyze {
+    /// .ir, .cfg, .bril, .json, .clif, .ll, .dot or .gv files; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// What to compute [default: all but loops; for DOT, the flow graph]
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    pub show: Vec<Show>,
+    #[command(flatten)]
+    pub selection: Selection,
+    /// How to build the trees
+    #[arg(long, value_name = "NAME", default_value = "linear", value_parser = algorithm())]
+    pub algorithm: Algorithm,
+    /// Check both trees against their certificates
+    #[arg(long)]
+    pub verify: bool,
+    /// How to write the results
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    let names = PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()));
+    names.try_map(|name| Algorithm::from_name(&name).ok_or("unknown algorithm"))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+    Dot,
+    Html,
+}
+
+#[derive(Args)]
+pub struct Why {
+    /// Any file that `analyze` reads; `-` is standard input
+    pub file: PathBuf,
+    /// The block that may dominate
+    pub a: String,
+    /// The block that may be dominated
+    pub b: String,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+const PASSES: &str = "Passes, with commas between: ssa, ssa-semi-pruned, ssa-minimal, gvn, adce, simplify-cfg, \
+                      licm, all or none";
+
+#[derive(Args)]
+pub struct Opt {
+    /// An .ir, .bril, .json or .clif file; `-` is standard input
+    pub file: PathBuf,
+    #[arg(long, value_name = "LIST", default_value = "all", help = format!("{PASSES}. For CLIF: promote-slots"))]
+    pub passes: String,
+    /// Run the verifier after each pass
+    #[arg(long)]
+    pub verify_each: bool,
+    /// Report each pass's time on standard error
+    #[arg(long)]
+    pub time_passes: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+    /// The result as text, or a page with the code after each pass
+    #[arg(long, default_value = "text")]
+    pub format: CodeFormat,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CodeFormat {
+    Text,
+    Html,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// An .ir, .bril or .json file; `-` is standard input
+    pub file: PathBuf,
+    /// What runs the program
+    #[arg(long, default_value = "jit")]
+    pub engine: Engine,
+    #[arg(long, value_name = "LIST", default_value = "all", help = PASSES)]
+    pub passes: String,
+    #[command(flatten)]
+    pub reading: Reading,
+    /// The arguments of `main`
+    #[arg(allow_negative_numbers = true)]
+    pub args: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Engine {
+    Jit,
+    Interpreter,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// Filetests, or folders to search for .ir files
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Rewrite each snapshot that differs, if the new result passes its checks
+    #[arg(long)]
+    pub bless: bool,
+}

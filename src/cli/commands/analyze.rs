@@ -1,0 +1,179 @@
+//! `lindom analyze`: functions in parallel, a batch at a time, written in order.
+
+use crate::args::{Analyze, ReportFormat};
+use crate::error::{Error, Fault};
+use crate::formats::{Flow, Flows, Options};
+use crate::output::Output;
+use crate::progress;
+use crate::report::html::{self, Page};
+use crate::report::{Facts, Request, Show, dot, json, text};
+use crate::source::Source;
+use rayon::prelude::*;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::LazyLock;
+
+/// A batch ends at this many functions or blocks.
+const BATCH_FUNCTIONS: usize = 256;
+const BATCH_BLOCKS: usize = 200_000;
+
+/// A report that outgrows this many bytes is not kept, but written when its turn comes.
+const BUFFER: usize = 1 << 18;
+
+/// `None` where threads cannot be had, as under a tight limit on memory.
+static POOL: LazyLock<Option<rayon::ThreadPool>> = LazyLock::new(|| rayon::ThreadPoolBuilder::new().build().ok());
+
+enum Report<'a> {
+    Buffered(Vec<u8>),
+    Large(Box<Facts<'a>>),
+}
+
+struct Job<'a> {
+    args: &'a Analyze,
+    request: Request,
+}
+
+#[derive(Default)]
+struct Tally {
+    written: usize,
+    failed: bool,
+}
+
+pub fn execute(args: &Analyze) -> Result<(), Error> {
+    let job = Job { args, request: Request { show: shown(args)?, algorithm: args.algorithm, verify: args.verify } };
+    let target = args.output.as_ref().and_then(|path| path.canonicalize().ok());
+    if target.as_ref().is_some_and(|path| path.is_file())
+        && args.files.iter().any(|file| file.canonicalize().ok() == target)
+    {
+        return Err(Error::Usage("the output would replace an input".into()));
+    }
+    let (mut out, mut tally) = (Output::open(args.output.as_deref())?, Tally::default());
+    for path in &args.files {
+        match job.file(path, &mut out, &mut tally) {
+            Err(error @ Error::Input(_)) => tally.fail(&error, &mut out)?,
+            outcome => outcome?,
+        }
+    }
+    if let (0, false) = (tally.written, tally.failed) {
+        let names: Vec<_> = args.files.iter().take(3).map(|path| path.display().to_string()).collect();
+        return Err(Error::in_file(names.join(", "), args.selection.nothing_found()));
+    }
+    if tally.written > 0 {
+        if args.format == ReportFormat::Html {
+            Page::Analysis.end(&mut out)?;
+        }
+        out.commit()?;
+    }
+    if tally.failed { Err(Error::Reported) } else { Ok(()) }
+}
+
+fn shown(args: &Analyze) -> Result<Vec<Show>, Error> {
+    let is_graph = |show: &Show| matches!(show, Show::Idom | Show::Ipdom | Show::ControlDeps);
+    Ok(match args.format {
+        ReportFormat::Html => html::NEEDS.into(),
+        ReportFormat::Dot if !args.show.iter().all(is_graph) => {
+            return Err(Error::Usage(
+                "DOT can show idom, ipdom and control-deps, or without --show, the flow graph".into(),
+            ));
+        }
+        ReportFormat::Text | ReportFormat::Json if args.show.is_empty() => {
+            vec![Show::Idom, Show::Frontier, Show::Phis, Show::Ipdom, Show::ControlDeps]
+        }
+        _ => args.show.clone(),
+    })
+}
+
+impl Tally {
+    fn fail(&mut self, error: &Error, out: &mut Output) -> io::Result<()> {
+        self.failed = true;
+        // What came before the error should appear before it.
+        let flushed = out.flush();
+        error.report();
+        flushed
+    }
+}
+
+fn next_batch<'a>(flows: &mut Flows<'a>) -> Vec<Result<Flow<'a>, Fault>> {
+    let (mut batch, mut blocks) = (Vec::new(), 0);
+    while batch.len() < BATCH_FUNCTIONS
+        && blocks < BATCH_BLOCKS
+        && let Some(flow) = flows.next()
+    {
+        blocks += flow.as_ref().map_or(0, |flow| flow.blocks.len());
+        batch.push(flow);
+    }
+    batch
+}
+
+impl Job<'_> {
+    fn file(&self, path: &Path, out: &mut Output, tally: &mut Tally) -> Result<(), Error> {
+        progress::show(&format!("reading {}", path.display()));
+        let (source, format) = (Source::read(path)?, self.args.format);
+        let options =
+            Options { with_code: matches!(format, ReportFormat::Dot | ReportFormat::Html), unverified: false };
+        let mut flows = self.args.selection.flows(&source, options).map_err(|fault| source.error(fault))?;
+        let mut seen = 0;
+        while let batch = next_batch(&mut flows)
+            && !batch.is_empty()
+        {
+            progress::show(&format!("analyzing {}: {seen} functions done", source.name));
+            seen += batch.len();
+            let reports: Vec<_> = match (batch.len() > 1).then(|| POOL.as_ref()).flatten() {
+                Some(pool) => pool.install(|| batch.into_par_iter().map(|flow| self.prepare(flow?)).collect()),
+                None => batch.into_iter().map(|flow| self.prepare(flow?)).collect(),
+            };
+            for report in reports {
+                match report {
+                    Ok(report) => self.emit(report, out, tally)?,
+                    Err(fault) => tally.fail(&source.error(fault), out)?,
+                }
+            }
+            out.flush()?;
+        }
+        if seen == 0 && self.args.files.len() > 1 && self.args.selection.function.is_none() {
+            source.warn(self.args.selection.nothing_found());
+        }
+        Ok(())
+    }
+
+    fn prepare<'a>(&self, flow: Flow<'a>) -> Result<Report<'a>, Fault> {
+        let (facts, mut buffer) = (self.request.analyze(flow)?, Bounded(Vec::new()));
+        let fits = facts.flow.blocks.len() < BUFFER / 16 && self.write(&facts, &mut buffer).is_ok();
+        Ok(if fits { Report::Buffered(buffer.0) } else { Report::Large(facts.into()) })
+    }
+
+    fn emit(&self, report: Report, out: &mut Output, tally: &mut Tally) -> io::Result<()> {
+        match (self.args.format, tally.written) {
+            (ReportFormat::Html, 0) => Page::Analysis.begin(out)?,
+            (ReportFormat::Text, 1..) => writeln!(out)?,
+            _ => {}
+        }
+        tally.written += 1;
+        match report {
+            Report::Buffered(bytes) => out.write_all(&bytes),
+            Report::Large(facts) => self.write(&facts, out),
+        }
+    }
+
+    fn write(&self, facts: &Facts, out: &mut impl Write) -> io::Result<()> {
+        match self.args.format {
+            ReportFormat::Text => text::write(facts, out),
+            ReportFormat::Json => json::write(facts, out),
+            ReportFormat::Dot => dot::write(facts, out),
+            ReportFormat::Html => html::write_function(facts, out),
+        }
+    }
+}
+
+/// A buffer that refuses to grow past [`BUFFER`].
+struct Bounded(Vec<u8>);
+
+impl Write for Bounded {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > BUFFER { Err(io::ErrorKind::StorageFull.into()) } else { self.0.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,47 @@
+//! `lindom run`.
+
+use crate::args::Run;
+use crate::error::{Error, Problem};
+use crate::formats::Format;
+use crate::output::Output;
+use crate::source::Source;
+use crate::{program, progress};
+use std::fmt;
+use std::io::{self, IsTerminal, Write};
+
+/// The program's output. It keeps the cause of a failure, which `fmt::Write` cannot carry.
+struct Printed {
+    out: Output,
+    is_terminal: bool,
+    outcome: io::Result<()>,
+}
+
+impl fmt::Write for Printed {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.outcome = self.out.write_all(text.as_bytes());
+        if self.outcome.is_ok() && self.is_terminal && text.ends_with('\n') {
+            self.outcome = self.out.flush();
+        }
+        self.outcome.as_ref().copied().map_err(|_| fmt::Error)
+    }
+}
+
+pub fn execute(args: &Run) -> Result<(), Error> {
+    let mut pipeline = super::pipeline(&args.passes)?;
+    progress::show(&format!("compiling {}", args.file.display()));
+    let source = Source::read(&args.file)?;
+    let format = Format::of(&source, args.reading.input_format).map_err(|fault| source.error(fault))?;
+    let mut module = format.unverified_module(&source).map_err(|fault| source.error(fault))?;
+    pipeline.run(&mut module).map_err(|error| source.error(error))?;
+    let scalars = program::arguments(&module, &args.args).map_err(|error| Error::Usage(error.to_string()))?;
+
+    let mut printed = Printed { out: Output::open(None)?, is_terminal: io::stdout().is_terminal(), outcome: Ok(()) };
+    let result = program::run_main(&module, args.engine, &scalars, &mut printed, progress::finish);
+    printed.outcome?;
+    // Bril gives the result of `main` no meaning.
+    if let (Ok(Some(result)), Format::Ir) = (&result, format) {
+        writeln!(printed.out, "{result}")?;
+    }
+    printed.out.commit()?;
+    result.map(drop).map_err(|error| source.error(Problem::other(error)))
+}

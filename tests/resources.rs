@@ -1,0 +1,81 @@
+//! Stack and heap on large graphs. Time is for the benchmarks.
+
+#[path = "support/allocator.rs"]
+mod allocator;
+#[path = "support/graphs.rs"]
+mod graphs;
+
+use allocator::measure;
+use graphs::{FAMILIES, edges, family, random_graph};
+use lindom::analysis::{ControlDependence, Frontiers, LoopForest, PhiPlacement};
+use lindom::{DominatorTree, FlowGraph, PostDominatorTree};
+
+#[test]
+fn a_warm_compute_allocates_nothing() {
+    let mut rng = fastrand::Rng::with_seed(81);
+    let random = (1..200).map(|size| random_graph(&mut rng, size * 7));
+    let graphs: Vec<_> = random.chain(FAMILIES.map(|name| family(name, 5000))).collect();
+    let (mut tree, mut post, mut frontiers) = (DominatorTree::new(), PostDominatorTree::new(), Frontiers::new());
+    let (mut phis, mut control, mut loops) = (PhiPlacement::new(), ControlDependence::new(), LoopForest::new());
+    let mut analyze_all = || {
+        for graph in &graphs {
+            tree.compute(graph);
+            post.compute(graph);
+            frontiers.compute(graph, &tree);
+            phis.compute(graph, &tree);
+            phis.place([1, 5, 100]);
+            control.compute(graph, &post);
+            loops.compute(graph);
+        }
+    };
+    assert!(measure(&mut analyze_all).1.allocations > 0);
+    assert_eq!(measure(&mut analyze_all).1.allocations, 0);
+}
+
+#[test]
+fn a_tree_takes_at_most_64_bytes_a_node_and_8_an_edge() {
+    for name in FAMILIES {
+        for size in [70_000, 100_000, 131_100] {
+            let graph = family(name, size);
+            let (peak, budget) =
+                (measure(|| DominatorTree::of(&graph)).1.peak, 64 * graph.node_count() + 8 * edges(&graph).count());
+            assert!(peak as usize <= budget, "{name} of {size}: {peak} > {budget}");
+        }
+    }
+}
+
+#[test]
+fn a_million_blocks_fit_a_small_stack() {
+    let work = || {
+        for name in ["chain", "sncaworst", "idfsquad", "nest"] {
+            let graph = family(name, 1_000_000);
+            let (tree, post) = (DominatorTree::of(&graph), PostDominatorTree::of(&graph));
+            assert_eq!(tree.verify(&graph), Ok(()));
+            assert_eq!((tree.postorder().count(), post.postorder().count()), (graph.node_count(), graph.node_count()));
+        }
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+/// Its frontiers and control dependence have 10¹¹ pairs each.
+#[test]
+fn nest_takes_linear_memory() {
+    let work = || {
+        let (graph, loops) = (family("nest", 1_000_000), 499_999);
+        let ((), usage) = measure(|| {
+            let control = ControlDependence::of(&graph, &PostDominatorTree::of(&graph));
+            assert_eq!(control.controlling_nodes(loops).count(), loops as usize);
+            drop(control);
+            assert_eq!(LoopForest::of(&graph).depth(loops), loops as usize);
+            let mut phis = PhiPlacement::of(&graph, &DominatorTree::of(&graph));
+            assert_eq!(phis.place([loops]).len(), loops as usize);
+            // Each loop's counter is set before its header and stepped in its latch.
+            for header in (2..loops).step_by(50) {
+                let latch = 2 * loops + 1 - header;
+                assert_eq!(phis.place_pruned([header - 1, latch], [latch]), [header]);
+            }
+        });
+        assert!(usage.peak < 300 * 1_000_000, "{}", usage.peak);
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+}
