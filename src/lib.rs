@@ -1,8 +1,33 @@
-//! Dominators in linear time.
+//! Dominators in linear time, and what they feed.
+//!
+//! ```
+//! use lindom::analysis::PhiPlacement;
+//! use lindom::{DominatorTree, Graph};
+//!
+//! let graph = Graph::from_edges(4, [(0, 1), (0, 2), (1, 3), (2, 3)]);
+//! let tree = DominatorTree::of(&graph);
+//! assert_eq!(tree.idom(3), Some(0));
+//! assert_eq!(PhiPlacement::of(&graph, &tree).place([1]), [3]);
+//! ```
+//!
+//! | to | see |
+//! |---|---|
+//! | analyze your own graph | [`FlowGraph`], [`DominatorTree`], [`PostDominatorTree`] |
+//! | get frontiers, phis, control dependence or loops | [`analysis`] |
+//! | follow edits, check a tree, or choose an algorithm | [`dom`] |
+//! | build, optimize and run a small SSA IR | [`ir`], [`passes`] |
+//!
+//! | feature | adds |
+//! |---|---|
+//! | none | all of the above, on `no_std` with `alloc` |
+//! | `petgraph` | `graph::Rooted`, for petgraph's graphs |
+//! | `cranelift` | analyses and `cranelift::SlotPromoter` on Cranelift's functions |
+//! | `jit` | that, and `cranelift::Jit` |
+//! | `cli` (default) | that, and the `lindom` command |
 #![no_std]
 
 extern crate alloc;
-#[cfg(any(test, feature = "cranelift"))]
+#[cfg(any(test, feature = "jit"))]
 extern crate std;
 
 pub mod analysis;
@@ -13,6 +38,7 @@ pub mod graph;
 pub mod ir;
 pub mod passes;
 
+/// The version of `cranelift-entity` that lindom is built on, for maps keyed by the IR's entities.
 pub use cranelift_entity as entity;
 pub use dom::{Algorithm, DominatorTree, PostDominatorTree};
 pub use graph::{FlowGraph, Graph, Node};
@@ -23,3 +49,11 @@ extern crate self as lindom;
 #[cfg(test)]
 #[path = "../tests/support/graphs.rs"]
 mod test_graphs;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(all(doctest, feature = "jit", feature = "petgraph"))]
+#[doc = include_str!("../docs/embedding.md")]
+struct Embedding;

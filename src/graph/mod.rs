@@ -52,6 +52,22 @@ pub trait FlowGraph {
     fn successors(&self, node: Self::Node) -> impl Iterator<Item = Self::Node>;
 }
 
+impl<G: FlowGraph> FlowGraph for &G {
+    type Node = G::Node;
+
+    fn entry(&self) -> Option<G::Node> {
+        G::entry(self)
+    }
+
+    fn node_count(&self) -> usize {
+        G::node_count(self)
+    }
+
+    fn successors(&self, node: G::Node) -> impl Iterator<Item = G::Node> {
+        G::successors(self, node)
+    }
+}
+
 /// A node id that converts to and from a small index.
 ///
 /// [`entity_node!`](crate::entity_node) implements it for any `EntityRef`. For sparse or hashed

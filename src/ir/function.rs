@@ -9,6 +9,7 @@ use cranelift_entity::PrimaryMap;
 
 /// Where a value comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Definition {
     /// It is a parameter of this block.
     Param(Block),
