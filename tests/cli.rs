@@ -62,6 +62,13 @@ fn a_bad_file_is_reported_and_the_rest_still_run() {
 }
 
 #[test]
+fn a_module_without_definitions_is_fine_and_an_empty_file_is_not() {
+    let outcome = lindom(&["analyze", "-"], "declare void @f()");
+    assert!(outcome.stderr.starts_with("warning:") && outcome.success().is_empty());
+    lindom(&["analyze", "-", "--input-format=llvm"], "\n").failure(1, "empty");
+}
+
+#[test]
 fn bad_usage_has_status_2() {
     for args in [
         &["analyze"][..],

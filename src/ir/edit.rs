@@ -1,6 +1,6 @@
 //! How to change a function. Nothing here keeps it valid; the verifier says whether it is.
 
-use super::function::{BlockData, InstData, ValueData};
+use super::function::{BlockData, InstData, Offset, ValueData};
 use super::{Block, Callee, Definition, Function, Inst, Instruction, Signature, Type, Value, Variable};
 use alloc::vec::Vec;
 
@@ -103,7 +103,7 @@ impl Function {
 
     /// Says where in its source text `inst` came from, for errors to point there.
     pub fn set_source_offset(&mut self, inst: Inst, offset: usize) {
-        self.insts[inst].offset = Some(offset);
+        self.insts[inst].offset = Offset::pack(offset);
     }
 
     /// Forgets the variables, once nothing reads or writes them.
@@ -114,7 +114,7 @@ impl Function {
     // The parser meets names before their definitions, so it makes entities first and attaches them later.
 
     pub(super) fn detached_block(&mut self, name: &str) -> Block {
-        self.blocks.push(BlockData { name: name.into(), params: Vec::new(), offset: None })
+        self.blocks.push(BlockData { name: name.into(), params: Vec::new(), offset: None.into() })
     }
 
     pub(super) fn detached_value(&mut self, name: &str) -> Value {
@@ -133,6 +133,6 @@ impl Function {
                 (ty, Some(Definition::Result(self.insts.next_key())));
             result
         });
-        self.insts.push(InstData { instruction, result, offset: None })
+        self.insts.push(InstData { instruction, result: result.into(), offset: None.into() })
     }
 }

@@ -6,6 +6,7 @@ use crate::{DominatorTree, FlowGraph};
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::ops::{Index, IndexMut};
 use cranelift_entity::PrimaryMap;
+use cranelift_entity::packed_option::PackedOption;
 
 /// Where a value comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,18 +18,34 @@ pub enum Definition {
     Result(Inst),
 }
 
+/// A byte offset in the source text. It is small, so that an instruction fills one cache line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Offset(u32);
+cranelift_entity::entity_impl!(Offset);
+
+impl Offset {
+    /// One past 4 GiB is forgotten.
+    pub fn pack(offset: usize) -> PackedOption<Self> {
+        (offset < u32::MAX as usize).then_some(Self(offset as u32)).into()
+    }
+
+    pub fn unpack(offset: PackedOption<Self>) -> Option<usize> {
+        offset.map(|offset| offset.0 as usize)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct BlockData {
     pub name: Box<str>,
     pub params: Vec<Value>,
-    pub offset: Option<usize>,
+    pub offset: PackedOption<Offset>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct InstData {
     pub instruction: Instruction,
-    pub result: Option<Value>,
-    pub offset: Option<usize>,
+    pub result: PackedOption<Value>,
+    pub offset: PackedOption<Offset>,
 }
 
 #[derive(Clone, Debug)]
@@ -128,7 +145,7 @@ impl Function {
 
     /// The value that `inst` gives.
     pub fn result(&self, inst: Inst) -> Option<Value> {
-        self.insts[inst].result
+        self.insts[inst].result.expand()
     }
 
     /// Where `value` comes from, unless that was removed.

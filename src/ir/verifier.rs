@@ -1,5 +1,6 @@
 //! The rules that passes and engines rely on.
 
+use super::function::Offset;
 use super::{Block, Definition, Function, Inst, Op, Printer, Type, Value, VerifyError, VerifyErrorKind as Fault};
 use crate::graph::path_avoiding;
 use crate::{DominatorTree, FlowGraph};
@@ -15,11 +16,12 @@ impl Function {
     /// The first fault found.
     pub fn verify(&self) -> Result<(), VerifyError> {
         let Some(entry) = self.entry() else { return Ok(()) };
-        let at_block = |block: Block, fault| VerifyError::new(self, self.blocks[block].offset, fault);
+        let at_block = |block: Block, fault| VerifyError::new(self, Offset::unpack(self.blocks[block].offset), fault);
         let each_inst = |check: &dyn Fn(Block, Inst) -> Result<(), Fault>| {
             let mut insts = self.blocks().flat_map(|block| self.insts(block).map(move |inst| (block, inst)));
             insts.try_for_each(|(block, inst)| {
-                check(block, inst).map_err(|fault| VerifyError::new(self, self.insts[inst].offset, fault))
+                check(block, inst)
+                    .map_err(|fault| VerifyError::new(self, Offset::unpack(self.insts[inst].offset), fault))
             })
         };
 

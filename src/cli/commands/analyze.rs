@@ -1,7 +1,7 @@
 //! `lindom analyze`: functions in parallel, a batch at a time, written in order.
 
 use crate::args::{Analyze, ReportFormat};
-use crate::error::{Error, Fault};
+use crate::error::{Error, Fault, Problem};
 use crate::formats::{Flow, Flows, Options};
 use crate::output::Output;
 use crate::progress;
@@ -54,7 +54,7 @@ pub fn execute(args: &Analyze) -> Result<(), Error> {
             outcome => outcome?,
         }
     }
-    if let (0, false) = (tally.written, tally.failed) {
+    if tally.written == 0 && !tally.failed && args.selection.function.is_some() {
         let names: Vec<_> = args.files.iter().take(3).map(|path| path.display().to_string()).collect();
         return Err(Error::in_file(names.join(", "), args.selection.nothing_found()));
     }
@@ -130,7 +130,11 @@ impl Job<'_> {
             }
             out.flush()?;
         }
-        if seen == 0 && self.args.files.len() > 1 && self.args.selection.function.is_none() {
+        // A module may well hold only declarations. An empty file is more likely an accident.
+        if seen == 0 && self.args.selection.function.is_none() {
+            if source.text.trim().is_empty() {
+                return Err(source.error(Problem::rule("the input is empty")));
+            }
             source.warn(self.args.selection.nothing_found());
         }
         Ok(())

@@ -9,6 +9,7 @@ use crate::ir::run::{FuncId, MAX_CALL_DEPTH, Runtime};
 use crate::ir::{Function, Module, RunError};
 use crate::passes::{Context, Pass, Ssa};
 use alloc::{borrow::Cow, string::ToString, vec::Vec};
+use core::hint::black_box;
 use core::mem::ManuallyDrop;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, types};
@@ -65,7 +66,12 @@ impl Code {
         let needed = if is_recursive(module, runtime) { MAX_CALL_DEPTH } else { symbols.len().min(MAX_CALL_DEPTH) };
         code.depth = needed.min(MAX_STACK / largest_frame.max(1));
         // Two more frames: the trampoline, and the one that finds itself too deep.
-        code.stack = (code.depth + 2) * largest_frame + HOST_STACK;
+        let stack = |depth| (depth + 2) * largest_frame + HOST_STACK;
+        // Under a limit on address space, a shallower stack is better than none.
+        while code.depth > 1 && black_box(&mut Vec::<u8>::new()).try_reserve_exact(stack(code.depth)).is_err() {
+            code.depth /= 2;
+        }
+        code.stack = stack(code.depth);
         Ok(code)
     }
 

@@ -3,6 +3,7 @@
 use super::ParseErrorKind::{NoResult, Redefined, Undefined};
 use super::lexer::{BRACKETS, Lexer, Name, PARENTHESES, Parsed, type_named};
 use super::parser::Signatures;
+use crate::ir::function::Offset;
 use crate::ir::{Block, Callee, Condition, Edge, Function, Instruction, Op, Scalar, Value, Variable};
 use alloc::{borrow::Cow, vec::Vec};
 use hashbrown::HashMap;
@@ -81,7 +82,7 @@ impl<'a> Body<'a, '_> {
         let (offset, name) = (lexer.offset(), lexer.name("a block's label")?);
         let block = self.blocks.define(lexer, name, |name| self.func.detached_block(name))?;
         self.func.layout.place_block(block, None);
-        self.func.blocks[block].offset = Some(offset);
+        self.func.blocks[block].offset = Offset::pack(offset);
         if lexer.peek() == "(" {
             lexer.list(PARENTHESES, |lexer| {
                 let param = self.new_value(lexer)?;
