@@ -82,9 +82,9 @@ fn on_graphs_that_reach_every_layer() {
 
 #[test]
 fn naive_refuses_what_would_not_fit() {
-    let error = DominatorTree::new().compute_with(&family("chain", 70_000), Algorithm::Naive).unwrap_err();
-    assert_eq!(error, AlgorithmError::TooLarge { nodes: 70_000, limit: 65_536 });
-    assert!(error.to_string().contains("70000 nodes"));
+    let naive = |nodes| DominatorTree::new().compute_with(&family("chain", nodes), Algorithm::Naive);
+    assert_eq!([65_536, 65_537].map(naive), [Ok(()), Err(AlgorithmError::TooLarge { nodes: 65_537, limit: 65_536 })]);
+    assert!(naive(70_000).unwrap_err().to_string().contains("70000 nodes"));
 }
 
 #[test]

@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 
 /// The graph that the edits should give.
 struct Model {
+    entry: u32,
     nodes: u32,
     edges: Vec<(u32, u32)>,
 }
@@ -45,7 +46,7 @@ impl Model {
     }
 
     fn check(&self, updater: &DominatorUpdater<u32>, rng: &mut Rng) {
-        let graph = Graph::from_edges(self.nodes as usize, self.edges.clone());
+        let graph = Graph::from_edges(self.nodes as usize, self.edges.clone()).with_entry(self.entry);
         let fresh = DominatorTree::of(&graph);
         assert_eq!(verify(&graph, |v| updater.idom(v)), Ok(()));
         assert_eq!((updater.node_count(), updater.entry()), (graph.node_count(), graph.entry()));
@@ -68,8 +69,9 @@ fn random_sequences(seed: u64, rounds: usize, largest_batch: usize) {
     let mut updater = DominatorUpdater::new();
     for round in 0..rounds {
         let graph = random_graph(&mut rng, if round % 50 == 0 { 300 } else { 1 + round % 30 });
-        let mut model = Model { nodes: graph.node_count() as u32, edges: edges(&graph).collect() };
-        updater.compute(&graph);
+        let entry = if round % 3 == 0 { rng.u32(..graph.node_count() as u32) } else { 0 };
+        let mut model = Model { entry, nodes: graph.node_count() as u32, edges: edges(&graph).collect() };
+        updater.compute(&graph.with_entry(entry));
         for _ in 0..30 {
             let batch: Vec<_> = (0..rng.usize(1..=largest_batch)).map(|_| model.random_edit(&mut rng)).collect();
             updater.apply(batch).unwrap();
