@@ -118,7 +118,7 @@ fn phis() {
     let mut placement = PhiPlacement::new();
     for_each_graph(|graph, oracle, rng| {
         placement.compute(graph, &DominatorTree::of(graph));
-        for most in [2, 4, 12] {
+        for most in [1, 2, 4, 12] {
             let [definitions, uses] =
                 [(); 2].map(|()| (0..rng.usize(..=most)).map(|_| rng.u32(nodes(graph))).collect::<Vec<_>>());
             let mut expected = Vec::from_iter(oracle.phis(&definitions));

@@ -56,6 +56,7 @@ fn analysis_page(name: &str, args: &[&str], input: &str, then: &str) {
 fn clicks_light_up_the_right_blocks() {
     let loops = "choose('function', 0); document.querySelector('#loops button').click(); same(lit('member'), ['a', 'b', 'c', 'd']);";
     analysis_page("loops", &["filetests/loops/irreducible.ir", "filetests/postdom/endless_loop.ir"], "", loops);
+    analysis_page("nested", &["filetests/licm/nested.ir"], "", "click('inner');");
     analysis_page("gcd", &["examples/gcd.ir"], "", "choose('function', 0); click('step');");
 }
 

@@ -14,7 +14,7 @@ pub struct Program {
     pub blocks: Vec<Block>,
 }
 
-pub const SHAPES: [&str; 4] = ["diamonds", "nest", "wide switch", "one block"];
+pub const SHAPES: [&str; 5] = ["diamonds", "nest", "nested diamonds", "wide switch", "one block"];
 
 /// About `size` blocks or statements, and a tenth as many variables.
 pub fn program(shape: &str, size: usize) -> Program {
@@ -52,6 +52,20 @@ pub fn program(shape: &str, size: usize) -> Program {
                 )
             };
             blocks.extend((1..=loops).rev().map(latch));
+        }
+        // Each loop starts with a diamond, whose arms both set a variable that its join reads.
+        "nested diamonds" => {
+            let loops = size / 5;
+            for v in (0..loops).map(|depth| 1 + depth % (variables - 1)) {
+                let (top, arm) = (blocks.len(), |join| block(&[[v, 0]], 0, &[join]));
+                blocks.extend([
+                    block(&[], 0, &[top + 1, top + 2]),
+                    arm(top + 3),
+                    arm(top + 3),
+                    block(&[], v, &[top + 4, top + 4]),
+                ]);
+            }
+            blocks.extend((0..loops).map(|out| block(&[], 0, &[1 + 4 * (loops - 1 - out), 4 * loops + out + 2])));
         }
         // Each case goes through a temporary to one result.
         "wide switch" => {

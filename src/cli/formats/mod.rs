@@ -52,7 +52,7 @@ impl Format {
         let flows = match self {
             Self::Cfg => until_error(cfg::Reader::new(text), cfg::Reader::next_graph),
             Self::Llvm => until_error(llvm::Reader::new(text, options.with_code), llvm::Reader::next_function),
-            Self::Dot => each(dot::read(text), Ok),
+            Self::Dot => each(dot::read(text, options.with_code), Ok),
             Self::Clif => {
                 each(clif::File::parse(text).map(|file| file.functions), move |func| func.flow(options.with_code))
             }

@@ -10,7 +10,7 @@ use lindom::FlowGraph;
 use parser::{Cluster, Digraph};
 use std::borrow::Cow;
 
-pub fn read(text: &str) -> Result<Vec<Flow<'_>>, Fault> {
+pub fn read(text: &str, with_code: bool) -> Result<Vec<Flow<'_>>, Fault> {
     let (mut lexer, mut flows) = (Lexer::new(text)?, Vec::new());
     while !lexer.token.is_empty() {
         let offset = lexer.offset;
@@ -24,13 +24,14 @@ pub fn read(text: &str) -> Result<Vec<Flow<'_>>, Fault> {
         digraph.block(&mut lexer, 0, false)?;
         lexer.eat(";")?;
 
-        let labels =
-            (0..digraph.builder.blocks.len() as BlockId).map(|id| digraph.labels.remove(&id).map_or("".into(), code));
+        let labels = (0..digraph.builder.blocks.len() as BlockId)
+            .map(|id| digraph.labels.remove(&id).filter(|_| with_code).map_or("".into(), code));
         let code = labels.collect();
         let whole = Flow { code, ..digraph.builder.finish(name, Some(offset))? };
         if clusters_are_functions(&whole, &digraph.clusters) {
             for cluster in digraph.clusters.iter().filter(|cluster| !cluster.nodes.is_empty()) {
-                flows.push(guess_entry(part(&whole, cluster)?));
+                // The entry comes first there, even if the exit has no predecessors either.
+                flows.push(Flow { doubt: None, ..guess_entry(part(&whole, cluster)?) });
             }
         } else {
             flows.push(guess_entry(whole));

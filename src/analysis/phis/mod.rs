@@ -1,5 +1,7 @@
 //! Phi placement: iterated dominance frontiers, without the frontiers.
 
+mod pruning;
+
 use super::Frontiers;
 use super::nearest::Nearest;
 use crate::graph::lists::{Column, Lists};
@@ -16,6 +18,8 @@ struct Marks {
     joins: bool,
     /// It has a phi that no use is yet known to need.
     unproven: bool,
+    /// It is in the part of the live range that has been walked.
+    walked: bool,
 }
 
 /// Finds where a variable needs phis. Build it once for a graph, and ask it for each variable.
@@ -40,7 +44,7 @@ pub struct PhiPlacement<N> {
     frontiers: Frontiers<N>,
     /// The sources of the edges in the index, by target. Only pruning needs them.
     sources: Lists<Pre, Pre>,
-    /// The same edges as target and source. Empty until `sources` is made.
+    has_sources: bool,
     ungrouped: Vec<(Pre, Pre)>,
 
     // The state of one placement. It is undone piece by piece, never cleared whole.
@@ -53,7 +57,9 @@ pub struct PhiPlacement<N> {
     queue: BinaryHeap<Pre>,
     ranges: Vec<Range<usize>>,
     live_in: Vec<Pre>,
+    walked: Vec<Pre>,
     nearest: Nearest,
+    /// Nodes that strictly dominate all that need a phi.
     scopes: Nearest,
     result: Vec<N>,
 }
@@ -64,6 +70,7 @@ impl<N: Node> PhiPlacement<N> {
         Self {
             frontiers: Frontiers::new(),
             sources: Lists::default(),
+            has_sources: false,
             ungrouped: Vec::new(),
             marks: Column::default(),
             finders: Column::default(),
@@ -73,6 +80,7 @@ impl<N: Node> PhiPlacement<N> {
             queue: BinaryHeap::new(),
             ranges: Vec::new(),
             live_in: Vec::new(),
+            walked: Vec::new(),
             nearest: Nearest::default(),
             scopes: Nearest::default(),
             result: Vec::new(),
@@ -98,7 +106,7 @@ impl<N: Node> PhiPlacement<N> {
     pub fn clear(&mut self) {
         self.undo();
         self.frontiers.clear();
-        self.ungrouped.clear();
+        self.has_sources = false;
     }
 
     /// Minimal SSA: the iterated frontier of the nodes that define a variable.
@@ -121,24 +129,20 @@ impl<N: Node> PhiPlacement<N> {
     /// Pruned SSA, for a caller who does not know liveness: only the phis that a use needs. `uses`
     /// are the nodes that read the variable before they write it.
     ///
-    /// No live range is walked, so a variable that lives long costs no more than another.
+    /// No long live range is walked, so a variable that lives long costs no more than another.
     pub fn place_pruned(
         &mut self,
         definitions: impl IntoIterator<Item = N>,
         uses: impl IntoIterator<Item = N>,
     ) -> &[N] {
         self.start(definitions);
-        let tree = &self.frontiers.tree;
-        self.live_in.extend(uses.into_iter().filter_map(|node| tree.number(node)));
-
-        // A use cannot see past a definition that dominates it. Keeping below such definitions
-        // saves a loop counter from visiting every enclosing loop.
-        self.nearest.choose(tree, self.definitions.iter().copied());
-        let scopes = self.live_in.iter().map(|&v| self.nearest.above(tree, v));
-        let scoped = scopes.clone().all(|scope| scope.is_some());
-        self.scopes.choose_outermost(tree, scopes.flatten());
+        self.live_in.extend(uses.into_iter().filter_map(|node| self.frontiers.tree.number(node)));
+        if self.live_in.is_empty() {
+            return self.finish();
+        }
+        self.group_sources();
+        let scoped = self.scope_by_live_range() || self.scope_by_dominance();
         self.iterate(scoped, |this, v| !scoped || this.scopes.above(&this.frontiers.tree, v).is_some());
-
         self.drop_unneeded();
         self.finish()
     }
@@ -198,32 +202,6 @@ impl<N: Node> PhiPlacement<N> {
                 }
             }
         }
-    }
-
-    /// Follows each use back to the phis that feed it, and keeps only those.
-    fn drop_unneeded(&mut self) {
-        let Frontiers { tree, crossings, .. } = &self.frontiers;
-        if self.phis.is_empty() {
-            return;
-        }
-        if self.ungrouped.is_empty() {
-            self.ungrouped.extend(crossings.edges.iter().map(|&(from, to)| (to, from)));
-            self.sources.group(tree.len(), &self.ungrouped);
-        }
-        self.nearest.choose(tree, self.definitions.iter().chain(&self.phis).copied());
-        self.phis.iter().for_each(|&v| self.marks[v].unproven = true);
-        while let Some(v) = self.live_in.pop() {
-            let marks = self.marks[v];
-            if marks.joins && !marks.unproven {
-                continue;
-            }
-            self.marks[v].unproven = false;
-            let sources = if marks.joins { &self.sources[v] } else { &[] };
-            let idom = tree.parent(v).filter(|_| !marks.joins || crossings.follows_idom[v]);
-            let reaching = sources.iter().copied().chain(idom).filter_map(|from| self.nearest.at(from));
-            self.live_in.extend(reaching.filter(|&source| !self.marks[source].defines));
-        }
-        self.phis.retain(|&v| !self.marks[v].unproven);
     }
 
     fn finish(&mut self) -> &[N] {

@@ -1,0 +1,122 @@
+//! The search itself, without recursion.
+
+use super::{EdgeIndex, LateEdge, Pre, Visit};
+use crate::graph::{FlowGraph, Id, Node};
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+use core::iter::once;
+
+/// A search in progress.
+pub(super) struct Walk<'a> {
+    pub numbers: &'a mut [Pre],
+    pub nodes: &'a mut [Id],
+    pub postorder: &'a mut [Id],
+    pub visits: &'a mut [Visit],
+    pub late: &'a mut Vec<LateEdge>,
+    pub pending: &'a mut Vec<(Id, Pre)>,
+    pub entered: usize,
+    pub finished: usize,
+}
+
+impl Walk<'_> {
+    /// Returns how many nodes it reached.
+    #[inline(always)]
+    pub fn explore(mut self, graph: &impl FlowGraph, entry: Id) -> usize {
+        let (mut node, mut from) = (entry, Pre::ROOT);
+        loop {
+            let v = self.enter(node, from);
+            let mut targets = graph.successors(node.node()).map(Id::of);
+            if let Some(first) = targets.next() {
+                self.postpone(v, targets);
+                (node, from) = (first, v);
+                if self.follow(from, node) {
+                    continue;
+                }
+            }
+            loop {
+                let Some(edge) = self.pending.pop() else {
+                    self.back_up(v, Pre::ROOT);
+                    self.finish(Pre::ROOT);
+                    return self.entered;
+                };
+                (node, from) = edge;
+                if self.follow(from, node) {
+                    break self.back_up(v, from);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, node: Id, parent: Pre) -> Pre {
+        let v = Pre(self.entered as u32);
+        self.numbers[node.to_index()] = v;
+        self.nodes[self.entered] = node;
+        self.visits[self.entered] =
+            Visit { parent, size: 0, key: parent, spare: Pre::ROOT, first_late: EdgeIndex(u32::MAX) };
+        self.entered += 1;
+        v
+    }
+
+    /// Stacks the edges after a node's first. Few nodes have more than one such.
+    #[inline(always)]
+    fn postpone(&mut self, from: Pre, mut targets: impl Iterator<Item = Id>) {
+        let Some(second) = targets.next() else { return };
+        push(self.pending, (second, from));
+        let Some(third) = targets.next() else { return };
+        let start = self.pending.len() - 1;
+        for to in once(third).chain(targets) {
+            // Late edges need not wait, and so a switch's edges take memory only once.
+            if self.follow(from, to) {
+                push(self.pending, (to, from));
+            }
+        }
+        self.pending[start..].reverse();
+    }
+
+    /// Returns whether the edge leads to a new node, and else takes note of it.
+    #[inline(always)]
+    fn follow(&mut self, from: Pre, to: Id) -> bool {
+        let to = self.numbers[to.to_index()];
+        if to == Pre::NONE {
+            return true;
+        }
+        // Whether the edge is late is hard to predict, so nothing branches on it.
+        let target = &mut self.visits[to];
+        let (is_late, count, next) = (from > to, self.late.len(), target.first_late);
+        target.key = target.key.min(from);
+        target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32), next);
+        push(self.late, LateEdge { source: from, next });
+        self.late.truncate(count + usize::from(is_late));
+        false
+    }
+
+    /// Finishes `v` and its ancestors below `ancestor`.
+    #[inline(always)]
+    fn back_up(&mut self, mut v: Pre, ancestor: Pre) {
+        while v != ancestor {
+            self.finish(v);
+            v = self.visits[v].parent;
+        }
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, v: Pre) {
+        self.visits[v].size = self.entered as u32 - v.0;
+        self.postorder[self.finished] = self.nodes[v.to_index()];
+        self.finished += 1;
+    }
+}
+
+/// Grows by an eighth, since doubling could waste as much memory as the edges take.
+#[inline(always)]
+fn push<T>(edges: &mut Vec<T>, edge: T) {
+    #[cold]
+    fn grow<T>(edges: &mut Vec<T>) {
+        edges.reserve_exact(edges.len() / 8 + 32);
+    }
+    if edges.len() == edges.capacity() {
+        grow(edges);
+    }
+    edges.push(edge);
+}
