@@ -89,8 +89,9 @@ fn naive_refuses_what_would_not_fit() {
 
 #[test]
 fn names_round_trip() {
-    assert!(Algorithm::ALL.iter().all(|&algorithm| Algorithm::from_name(algorithm.name()) == Some(algorithm)));
-    assert_eq!((Algorithm::default().name(), Algorithm::from_name("fast")), ("linear", None));
+    assert!(Algorithm::ALL.iter().all(|&algorithm| algorithm.to_string().parse() == Ok(algorithm)));
+    assert_eq!(Algorithm::default().name(), "linear");
+    assert_eq!("fast".parse::<Algorithm>().unwrap_err().to_string(), "unknown algorithm `fast`");
 }
 
 #[test]

@@ -102,7 +102,7 @@ pub struct Analyze {
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
     let names = PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()));
-    names.try_map(|name| Algorithm::from_name(&name).ok_or("unknown algorithm"))
+    names.try_map(|name| name.parse::<Algorithm>())
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

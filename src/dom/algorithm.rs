@@ -1,6 +1,7 @@
 //! The choice of algorithm, and the ways in which two of them can refuse a graph.
 
-use core::fmt;
+use alloc::string::String;
+use core::{fmt, str::FromStr};
 
 /// A way to build a dominator tree. All give the same tree; n counts nodes and m edges.
 ///
@@ -8,7 +9,7 @@ use core::fmt;
 /// use lindom::{Algorithm, DominatorTree, Graph};
 ///
 /// let mut tree = DominatorTree::new();
-/// let algorithm = Algorithm::from_name("semi-nca").unwrap();
+/// let algorithm: Algorithm = "semi-nca".parse().unwrap();
 /// tree.compute_with(&Graph::from_edges(2, [(0, 1)]), algorithm).unwrap();
 /// assert_eq!(tree.idom(1), Some(0));
 /// ```
@@ -53,7 +54,7 @@ impl Algorithm {
         Self::Naive,
     ];
 
-    /// The name that `--algorithm` takes.
+    /// The name that it prints as and parses from, and that `--algorithm` takes.
     pub fn name(self) -> &'static str {
         match self {
             Self::Linear => "linear",
@@ -68,12 +69,39 @@ impl Algorithm {
             Self::Naive => "naive",
         }
     }
+}
 
-    /// The algorithm with this [name](Self::name).
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|algorithm| algorithm.name() == name)
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }
+
+impl FromStr for Algorithm {
+    type Err = ParseAlgorithmError;
+
+    fn from_str(name: &str) -> Result<Self, ParseAlgorithmError> {
+        let found = Self::ALL.iter().copied().find(|algorithm| algorithm.name() == name);
+        found.ok_or_else(|| ParseAlgorithmError::Unknown(name.into()))
+    }
+}
+
+/// Why a string is no [`Algorithm`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ParseAlgorithmError {
+    /// No algorithm has this name.
+    Unknown(String),
+}
+
+impl fmt::Display for ParseAlgorithmError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self::Unknown(name) = self;
+        write!(f, "unknown algorithm `{name}`")
+    }
+}
+
+impl core::error::Error for ParseAlgorithmError {}
 
 /// Why an [`Algorithm`] refused a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

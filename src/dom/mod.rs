@@ -16,7 +16,7 @@ mod tests;
 mod tree;
 mod update;
 
-pub use algorithm::{Algorithm, AlgorithmError};
+pub use algorithm::{Algorithm, AlgorithmError, ParseAlgorithmError};
 pub use certificate::{WrongNode, verify};
 pub use tree::{Backward, Direction, DominanceTree, DominatorTree, Forward, PostDominatorTree};
 pub use update::{DominatorUpdater, Edit, EditError};

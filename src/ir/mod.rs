@@ -11,7 +11,7 @@
 //!     }"
 //! .parse()?;
 //! let mut interpreter = Interpreter::new(&module, Host::new())?;
-//! let result = interpreter.call("double", &[Scalar::I64(21)], &mut String::new())?;
+//! let result = interpreter.call("double", &[21.into()], &mut String::new())?;
 //! assert_eq!(result, Some(Scalar::I64(42)));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -79,6 +79,18 @@ impl Scalar {
     }
 }
 
+macro_rules! scalar_from {
+    ($($variant:ident($ty:ty)),*) => {$(
+        impl From<$ty> for Scalar {
+            fn from(value: $ty) -> Self {
+                Self::$variant(value)
+            }
+        }
+    )*};
+}
+
+scalar_from!(I64(i64), F64(f64), Bool(bool), Char(char));
+
 pub(super) fn to_char(bits: u64) -> Option<char> {
     char::from_u32(bits.try_into().ok()?)
 }

@@ -113,3 +113,16 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
         if anchor == u { above } else { self.lower.eval(search, u).min(above) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Any limits give the right tree, so only this says that they are the paper's.
+    #[test]
+    fn limits() {
+        let limits = |n| [Word::of(n), Log::of(n), LogLog::of(n)];
+        assert_eq!([0, 65_535, 65_536].map(limits), [[64, 1, 1], [64, 15, 3], [64, 16, 4]]);
+        assert_eq!(LogLog::of(u32::MAX as usize) as usize, crate::dom::linear::table::MAX_NODES);
+    }
+}
