@@ -87,6 +87,9 @@ fn bad_usage_has_status_2() {
 #[test]
 fn an_algorithm_that_refuses_names_the_edge() {
     lindom(&["analyze", "-", "--algorithm=reducible"], "a -> b c\nb -> c\nc -> b").failure(1, r#"edge "c" -> "b""#);
+    let two_exits = "a -> b\nb -> c z\nc -> b z";
+    let by = |algorithm| lindom(&["analyze", "-", algorithm], two_exits).success();
+    assert_eq!(by("--algorithm=reducible"), by("--algorithm=linear"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::error::Fault;
 use crate::formats::{BlockId, Flow};
 use lindom::analysis::{ControlDependence, Frontiers, LoopForest, PhiPlacement};
-use lindom::dom::{Direction, DominanceTree};
+use lindom::dom::{AlgorithmError, Direction, DominanceTree};
 use lindom::{Algorithm, DominatorTree, FlowGraph, PostDominatorTree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -46,8 +46,11 @@ impl Request {
             return Ok(None);
         }
         let mut tree = DominanceTree::new();
-        let refusal = tree.compute_with(&flow.graph, self.algorithm);
-        refusal.map_err(|error| flow.fault(format_args!("for {what}, {}", error.map(|id| flow.block(id)))))?;
+        match tree.compute_with(&flow.graph, self.algorithm) {
+            // A loop with two exits makes the reversed graph irreducible, which is no fault of the input.
+            Err(AlgorithmError::Irreducible { .. }) if users.contains(&Show::Ipdom) => tree.compute(&flow.graph),
+            outcome => outcome.map_err(|error| flow.fault(error.map(|id| flow.block(id))))?,
+        }
         if self.verify {
             tree.verify(&flow.graph)
                 .map_err(|wrong| flow.fault(format_args!("the {what} are wrong at `{}`", flow.block(wrong.node))))?;
