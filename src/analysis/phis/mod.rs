@@ -1,5 +1,6 @@
 //! Phi placement: iterated dominance frontiers, without the frontiers.
 
+mod live_range;
 mod pruning;
 
 use super::Frontiers;
@@ -9,6 +10,7 @@ use crate::graph::search::Pre;
 use crate::{DominatorTree, FlowGraph, Node};
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::ops::Range;
+use live_range::LiveRange;
 
 /// What one placement knows of a node.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,7 +59,7 @@ pub struct PhiPlacement<N> {
     queue: BinaryHeap<Pre>,
     ranges: Vec<Range<usize>>,
     live_in: Vec<Pre>,
-    walked: Vec<Pre>,
+    live_range: LiveRange,
     nearest: Nearest,
     /// Nodes that strictly dominate all that need a phi.
     scopes: Nearest,
@@ -80,7 +82,7 @@ impl<N: Node> PhiPlacement<N> {
             queue: BinaryHeap::new(),
             ranges: Vec::new(),
             live_in: Vec::new(),
-            walked: Vec::new(),
+            live_range: LiveRange::default(),
             nearest: Nearest::default(),
             scopes: Nearest::default(),
             result: Vec::new(),
@@ -129,7 +131,8 @@ impl<N: Node> PhiPlacement<N> {
     /// Pruned SSA, for a caller who does not know liveness: only the phis that a use needs. `uses`
     /// are the nodes that read the variable before they write it.
     ///
-    /// No long live range is walked, so a variable that lives long costs no more than another.
+    /// No long live range is walked, so a variable that lives long costs no more than another. At worst
+    /// it costs a logarithmic factor more than minimal placement.
     pub fn place_pruned(
         &mut self,
         definitions: impl IntoIterator<Item = N>,
@@ -141,9 +144,11 @@ impl<N: Node> PhiPlacement<N> {
             return self.finish();
         }
         self.group_sources();
-        let scoped = self.scope_by_live_range() || self.scope_by_dominance();
-        self.iterate(scoped, |this, v| !scoped || this.scopes.above(&this.frontiers.tree, v).is_some());
-        self.drop_unneeded();
+        if !self.place_in_live_range() {
+            let scoped = self.scope_by_dominance();
+            self.iterate(scoped, |this, v| !scoped || this.scopes.above(&this.frontiers.tree, v).is_some());
+            self.drop_unneeded();
+        }
         self.finish()
     }
 

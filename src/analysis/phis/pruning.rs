@@ -1,4 +1,4 @@
-//! Keeping only the phis that a use needs.
+//! Keeping only the phis that a use needs, for a variable whose live range is long.
 //!
 //! In a nest of loops, the iterated frontier of any variable has every enclosing header, and a
 //! live range may have every inner block. Neither may be visited for each variable. So the search
@@ -10,10 +10,7 @@ use crate::graph::Node;
 use crate::graph::lists::Lists;
 use crate::graph::search::Pre;
 
-/// How many edges of a live range are walked, for each definition and use.
-const PATIENCE: usize = 16;
-
-fn predecessors<'a, N>(
+pub(super) fn predecessors<'a, N>(
     frontiers: &Frontiers<N>,
     sources: &'a Lists<Pre, Pre>,
     v: Pre,
@@ -30,28 +27,6 @@ impl<N: Node> PhiPlacement<N> {
             self.ungrouped.extend(self.frontiers.crossings.edges.iter().map(|&(from, to)| (to, from)));
             self.sources.group(self.frontiers.tree.len(), &self.ungrouped);
         }
-    }
-
-    /// Scopes a short-lived variable just above its live range. Returns whether it is one.
-    pub(super) fn scope_by_live_range(&mut self) -> bool {
-        let tree = &self.frontiers.tree;
-        let mut patience = PATIENCE * (self.definitions.len() + self.live_in.len());
-        self.walked.extend(self.live_in.iter().filter(|&&v| !core::mem::replace(&mut self.marks[v].walked, true)));
-        let mut done = 0;
-        while let Some(&v) = self.walked.get(done).filter(|&&v| v != Pre::ROOT && self.sources[v].len() < patience) {
-            (done, patience) = (done + 1, patience - self.sources[v].len() - 1);
-            for from in predecessors(&self.frontiers, &self.sources, v) {
-                if !self.marks[from].defines && !core::mem::replace(&mut self.marks[from].walked, true) {
-                    self.walked.push(from);
-                }
-            }
-        }
-        let is_whole = done == self.walked.len();
-        if is_whole {
-            self.scopes.choose_outermost(tree, self.walked.iter().map(|&v| tree[v].parent));
-        }
-        self.walked.drain(..).for_each(|v| self.marks[v].walked = false);
-        is_whole
     }
 
     /// A use cannot see past a definition that dominates it. Returns whether each use has one.
