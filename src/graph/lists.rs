@@ -83,7 +83,7 @@ impl<K: Node, T> IndexMut<K> for Column<K, T> {
 }
 
 /// One list for each key, end to end in a single vector.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Lists<K, T> {
     starts: Vec<u32>,
     items: Vec<T>,

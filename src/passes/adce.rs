@@ -76,7 +76,7 @@ fn roots(cx: &Context) -> Vec<Need> {
 fn mark(cx: &Context) -> Live {
     let func = cx.func();
     let terminator = |block| Need::Inst(func.terminator(block).expect("the function is valid"));
-    let (incoming, positions) = (incoming(func, func.blocks()), positions(func));
+    let (incoming, positions) = (incoming(cx.flow(), func.blocks()), positions(func));
     let mut control = cx.control_dependence().closure();
     let (mut live, mut worklist) = (Live::default(), roots(cx));
     while let Some(need) = worklist.pop() {

@@ -1,13 +1,14 @@
 //! A function with its cached analyses.
 
+use super::flow::Flow;
 use crate::analysis::{ControlDependence, Frontiers, LoopForest};
 use crate::ir::{Block, Function};
-use crate::{DominatorTree, FlowGraph, PostDominatorTree};
-use alloc::vec::Vec;
+use crate::{DominatorTree, PostDominatorTree};
 use core::cell::OnceCell;
 
 #[derive(Debug, Default)]
 struct Cache {
+    flow: OnceCell<Flow>,
     dominators: OnceCell<DominatorTree<Block>>,
     post_dominators: OnceCell<PostDominatorTree<Block>>,
     frontiers: OnceCell<Frontiers<Block>>,
@@ -34,12 +35,6 @@ pub struct Context<'a> {
     cache: Cache,
 }
 
-/// All that the analyses depend on: the entry, and every edge in order.
-fn flow(func: &Function) -> impl Iterator<Item = (Option<Block>, Block)> {
-    let edges = func.blocks().flat_map(|from| func.successors(from).map(move |to| (Some(from), to)));
-    func.entry().map(|entry| (None, entry)).into_iter().chain(edges)
-}
-
 impl<'a> Context<'a> {
     /// Wraps a function, which must be valid.
     pub fn new(func: &'a mut Function) -> Self {
@@ -54,37 +49,41 @@ impl<'a> Context<'a> {
     /// Changes the function. This compares the flow graph before and after, in linear time, so
     /// plan many changes and make them in one call.
     pub fn edit<T>(&mut self, change: impl FnOnce(&mut Function) -> T) -> T {
-        let (cache, before) = (core::mem::take(&mut self.cache), flow(self.func).collect::<Vec<_>>());
+        let before = core::mem::take(&mut self.cache);
         let result = change(self.func);
-        if flow(self.func).eq(before) {
-            self.cache = cache;
+        if before.flow.get().is_some_and(|flow| flow == self.flow()) {
+            self.cache = before;
         }
         result
     }
 
+    pub(super) fn flow(&self) -> &Flow {
+        self.cache.flow.get_or_init(|| Flow::of(self.func))
+    }
+
     /// The dominator tree.
     pub fn dominators(&self) -> &DominatorTree<Block> {
-        self.cache.dominators.get_or_init(|| DominatorTree::of(self.func()))
+        self.cache.dominators.get_or_init(|| DominatorTree::of(self.flow()))
     }
 
     /// The post-dominator tree.
     pub fn post_dominators(&self) -> &PostDominatorTree<Block> {
-        self.cache.post_dominators.get_or_init(|| PostDominatorTree::of(self.func()))
+        self.cache.post_dominators.get_or_init(|| PostDominatorTree::of(self.flow()))
     }
 
     /// The dominance frontiers.
     pub fn frontiers(&self) -> &Frontiers<Block> {
-        self.cache.frontiers.get_or_init(|| Frontiers::of(self.func(), self.dominators()))
+        self.cache.frontiers.get_or_init(|| Frontiers::of(self.flow(), self.dominators()))
     }
 
     /// The control dependence.
     pub fn control_dependence(&self) -> &ControlDependence<Block> {
-        self.cache.control.get_or_init(|| ControlDependence::of(self.func(), self.post_dominators()))
+        self.cache.control.get_or_init(|| ControlDependence::of(self.flow(), self.post_dominators()))
     }
 
     /// The loops.
     pub fn loops(&self) -> &LoopForest<Block> {
-        self.cache.loops.get_or_init(|| LoopForest::of(self.func()))
+        self.cache.loops.get_or_init(|| LoopForest::of(self.flow()))
     }
 }
 

@@ -37,7 +37,7 @@ impl Pass for Gvn {
 
     fn run(&mut self, cx: &mut Context) {
         let (func, tree) = (cx.func(), cx.dominators());
-        let incoming = incoming(func, tree.preorder());
+        let incoming = incoming(cx.flow(), tree.preorder());
         let mut numbering = Numbering::default();
         for block in tree.preorder() {
             for (position, &param) in func.params(block).iter().enumerate() {

@@ -31,7 +31,7 @@ impl Pass for Licm {
 
         let mut needy = EntitySet::new();
         hoists.iter().for_each(|&(_, header)| _ = needy.insert(header));
-        let incoming = incoming(func, cx.dominators().preorder());
+        let incoming = incoming(cx.flow(), cx.dominators().preorder());
         let entrances = |body: Loop<Block>| {
             let outside = incoming[body.header()].iter().copied().filter(|&(from, _)| !body.contains(from));
             (body.header(), outside.collect::<Vec<_>>())

@@ -6,6 +6,7 @@
 mod adce;
 pub(crate) mod aliases;
 mod context;
+mod flow;
 mod gvn;
 mod incoming;
 mod licm;

@@ -49,7 +49,7 @@ impl Pass for Ssa {
                 obsolete.push(inst);
             }
         }
-        let mut placement = PhiPlacement::of(func, tree);
+        let mut placement = PhiPlacement::of(cx.flow(), tree);
         cx.edit(|func| {
             obsolete.into_iter().for_each(|inst| func.remove(inst));
             let mut aliases = accesses.promote(func, &mut placement, *self);
