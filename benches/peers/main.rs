@@ -50,7 +50,7 @@ struct Options {
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
     /// How many turns each contender gets.
-    #[arg(long, default_value_t = 15)]
+    #[arg(long, default_value_t = 20)]
     rounds: usize,
     /// Where `--task scale` writes its SVG plot.
     #[arg(long)]

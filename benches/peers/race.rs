@@ -23,14 +23,19 @@ pub fn nanoseconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_nanos() as f64
 }
 
-/// Each one's fastest pass. A turn has two, so that one finds the caches warm.
+/// A peer with a large working set needs several passes in a row before the caches hold it.
+const PASSES_A_TURN: usize = 6;
+
+/// Each one's fastest pass.
 pub fn race(mut contenders: Vec<Contender>, rounds: usize) -> Vec<(String, f64)> {
     let mut best = vec![f64::INFINITY; contenders.len()];
     for round in 0..rounds {
         for (contender, best) in contenders.iter_mut().zip(&mut best) {
-            // Noise does not matter to a pass that takes a good part of a second.
-            if round == 0 || *best < 3e8 {
-                *best = best.min((contender.pass)()).min((contender.pass)());
+            for pass in 0..PASSES_A_TURN {
+                // Noise does not matter to a pass that takes a tenth of a second.
+                if *best < 1e8 || round == 0 && pass < 2 {
+                    *best = best.min((contender.pass)());
+                }
             }
         }
     }

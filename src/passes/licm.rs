@@ -21,7 +21,7 @@ impl Pass for Licm {
     }
 
     fn run(&mut self, cx: &mut Context) {
-        let (func, forest) = (cx.func(), cx.loops());
+        let forest = cx.loops();
         let mut hoists = Vec::new();
         let mut hoisted = SecondaryMap::new();
         forest.loops().filter(|outer| outer.depth() == 1).for_each(|outer| plan(cx, outer, &mut hoisted, &mut hoists));
