@@ -91,6 +91,7 @@ impl<'a> Context<'a> {
 mod tests {
     use super::*;
     use crate::ir::{Instruction, Module, Op};
+    use alloc::vec::Vec;
 
     #[test]
     fn analyses_last_until_the_flow_changes() {

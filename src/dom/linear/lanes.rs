@@ -70,7 +70,7 @@ mod tests {
             let mut lanes = Lanes::default();
             (0..).zip(keys).for_each(|(lane, key)| lanes.set(lane, key));
             let key = keys[rng.usize(..64)];
-            let expected = (0..64).filter(|&lane| keys[lane] > key).map(|lane| 1 << lane).sum();
+            let expected: u64 = (0..64).filter(|&lane| keys[lane] > key).map(|lane| 1 << lane).sum();
             assert_eq!(lanes.greater_than(key), expected);
             assert_eq!(lanes.portable_greater_than(key), expected);
         }
