@@ -201,7 +201,7 @@ fn the_manual_shows_real_output() {
     for page in ["README.md", "docs/command.md", "docs/ir.md"] {
         for block in fs::read_to_string(page).unwrap().replace('\r', "").split("```console\n$ ").skip(1) {
             let (line, output) = block.split("```").next().unwrap().split_once('\n').unwrap();
-            let line = line.strip_prefix("lindom ").or(line.strip_prefix("cargo run -q --release -- ")).unwrap();
+            let line = line.strip_prefix("lindom ").or(line.strip_prefix("cargo run --release -- ")).unwrap();
             assert_eq!(lindom(&line.split(' ').collect::<Vec<_>>(), "").success(), output, "{page}: {line}");
             checked += 1;
         }
