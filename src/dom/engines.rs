@@ -43,10 +43,14 @@ impl Engines {
         graph: &impl FlowGraph,
         numbering: &Numbering,
     ) -> Result<(), AlgorithmError<Pre>> {
+        if algorithm == Algorithm::Linear {
+            self.run_linear();
+            return Ok(());
+        }
         let (mut tree, others) = (self.search.tree(), self.others.get_or_insert_default());
         let search = &mut tree;
         match algorithm {
-            Algorithm::Linear => self.linear.find_dominators(tree),
+            Algorithm::Linear => unreachable!("it needs none of the others' memory, and has returned"),
             Algorithm::LinearTabulated => find_dominators(search, &mut others.tabulated),
             Algorithm::TwoLevel => find_dominators(search, &mut others.two_level),
             Algorithm::Heap => find_dominators(search, &mut others.heaps),

@@ -32,6 +32,11 @@ impl Graph {
         Self { entry: 0, successors: Lists::grouped(node_count, &edges) }
     }
 
+    /// Replaces the edges, in the same memory. The entry stays.
+    pub(crate) fn set_edges(&mut self, node_count: usize, edges: &[(u32, u32)]) {
+        self.successors.group(node_count, edges);
+    }
+
     /// The same graph, entered at `entry`.
     ///
     /// # Panics

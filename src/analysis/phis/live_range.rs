@@ -6,9 +6,9 @@
 use super::PhiPlacement;
 use super::pruning::predecessors;
 use crate::DominatorTree;
-use crate::graph::lists::{Column, Lists};
+use crate::graph::lists::Column;
 use crate::graph::search::Pre;
-use crate::graph::{FlowGraph, Node};
+use crate::graph::{Graph, Node};
 use alloc::vec::Vec;
 
 /// How many edges of a live range are walked, for each definition and use.
@@ -22,27 +22,8 @@ pub(super) struct LiveRange {
     ends: Column<Pre, u32>,
     starts: Column<Pre, u32>,
     edges: Vec<(u32, u32)>,
-    graph: Successors,
+    graph: Graph,
     tree: DominatorTree<u32>,
-}
-
-#[derive(Clone, Debug, Default)]
-struct Successors(Lists<u32, u32>);
-
-impl FlowGraph for Successors {
-    type Node = u32;
-
-    fn entry(&self) -> Option<u32> {
-        Some(0)
-    }
-
-    fn node_count(&self) -> usize {
-        self.0.key_count()
-    }
-
-    fn successors(&self, node: u32) -> impl Iterator<Item = u32> {
-        self.0[node].iter().copied()
-    }
 }
 
 impl<N: Node> PhiPlacement<N> {
@@ -53,7 +34,7 @@ impl<N: Node> PhiPlacement<N> {
         let nodes = 1 + self.definitions.len() + live.len();
         // With one edge into each node, nothing joins.
         if is_whole && edges.len() >= nodes {
-            graph.0.group(nodes, edges);
+            graph.set_edges(nodes, edges);
             tree.compute(graph);
             self.phis.extend(live.iter().filter(|&&v| tree.idom(starts[v]) == Some(0)));
         }

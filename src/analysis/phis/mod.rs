@@ -173,7 +173,6 @@ impl<N: Node> PhiPlacement<N> {
                 self.definitions.push(v);
             }
         }
-        self.queue.extend(&self.definitions);
     }
 
     /// Finds the iterated frontier. In decreasing preorder no node comes after its ancestor, since
@@ -181,6 +180,7 @@ impl<N: Node> PhiPlacement<N> {
     ///
     /// If `scoped`, edges that leave the scopes are not even looked at.
     fn iterate(&mut self, scoped: bool, mut admits: impl FnMut(&Self, Pre) -> bool) {
+        self.queue.extend(&self.definitions);
         while let Some(x) = self.queue.pop() {
             let floor = match scoped.then(|| self.scopes.above(&self.frontiers.tree, x)) {
                 Some(Some(scope)) => scope.0 + 1,
