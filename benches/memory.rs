@@ -11,21 +11,38 @@ use std::time::Instant;
 /// Objects that each have one owner and two more references, one near and one anywhere.
 fn heap_like(nodes: u32) -> Graph {
     let mut rng = fastrand::Rng::with_seed(1);
-    let references = |v: u32| [(rng.u32(..v), v), (v, v - rng.u32(..=v.min(100))), (v, rng.u32(..nodes))];
+    let references = |v: u32| {
+        [
+            (rng.u32(..v), v),
+            (v, v - rng.u32(..=v.min(100))),
+            (v, rng.u32(..nodes)),
+        ]
+    };
     Graph::from_edges(nodes as usize, (1..nodes).flat_map(references))
 }
 
 fn report(name: &str, graph: &Graph) {
-    let (nodes, edges, start) = (graph.node_count(), graphs::edges(graph).count(), Instant::now());
+    let (nodes, edges, start) = (
+        graph.node_count(),
+        graphs::edges(graph).count(),
+        Instant::now(),
+    );
     let (tree, usage) = allocator::measure(|| DominatorTree::of(graph));
     assert_eq!(tree.preorder().len(), nodes);
     let (peak, seconds) = (usage.peak as f64, start.elapsed().as_secs_f64());
     let share = peak / (64 * nodes + 8 * edges) as f64;
-    println!("| {name} | {nodes} | {edges} | {:.0} | {share:.2} | {seconds:.2} |", peak / 1e6);
+    println!(
+        "| {name} | {nodes} | {edges} | {:.0} | {share:.2} | {seconds:.2} |",
+        peak / 1e6
+    );
 }
 
 fn main() {
-    println!("| graph | nodes | edges | peak MB | of the budget | seconds |\n|---|---:|---:|---:|---:|---:|");
-    graphs::FAMILIES.iter().for_each(|name| report(name, &graphs::family(name, 1_000_000)));
+    println!(
+        "| graph | nodes | edges | peak MB | of the budget | seconds |\n|---|---:|---:|---:|---:|---:|"
+    );
+    graphs::FAMILIES
+        .iter()
+        .for_each(|name| report(name, &graphs::family(name, 1_000_000)));
     report("heap-like", &heap_like(30_000_000));
 }

@@ -11,13 +11,19 @@ use std::time::Instant;
 /// Four nested loops of n rounds, each with a counter and a sum of type `ty` in slots, as an
 /// unoptimizing front end would write them. Each adds to its sum on odd rounds.
 fn source(ty: &str) -> String {
-    let (one, add) = if ty == "f64" { ("f64const 0x1.0p0", "fadd") } else { ("iconst.i64 1", "iadd") };
+    let (one, add) = if ty == "f64" {
+        ("f64const 0x1.0p0", "fadd")
+    } else {
+        ("iconst.i64 1", "iadd")
+    };
     let mut text = format!("function %f(i64) -> {ty} system_v {{\n");
     (0..8).for_each(|slot| text += &format!("ss{slot} = explicit_slot 8\n"));
     text += &format!("block0(v8: i64):\nv9 = iconst.i64 1\nv10 = {one}\n");
     (0..8).for_each(|slot| text += &format!("v{slot} = stack_addr.i64 ss{slot}\n"));
     (4..8).for_each(|slot| text += &format!("store notrap aligned v10, v{slot}\n"));
-    text += &format!("jump block11\nblock51:\njump block42\nblock2:\nv11 = load.{ty} notrap aligned v7\nreturn v11\n");
+    text += &format!(
+        "jump block11\nblock51:\njump block42\nblock2:\nv11 = load.{ty} notrap aligned v7\nreturn v11\n"
+    );
     for l in 1..=4 {
         let (counter, sum, outer, inner) = (l - 1, l + 3, l * 10 - 8, l * 10 + 11);
         text += &format!(
@@ -39,7 +45,9 @@ fn main() {
 }
 
 fn compare(ty: &str) {
-    let original = cranelift_reader::parse_functions(&source(ty)).unwrap().remove(0);
+    let original = cranelift_reader::parse_functions(&source(ty))
+        .unwrap()
+        .remove(0);
     let mut promoter = SlotPromoter::new();
     let (mut best, mut results) = ([[f64::INFINITY; 2]; 2], [Vec::new(), Vec::new()]);
     for round in 0..60 {
@@ -54,8 +62,14 @@ fn compare(ty: &str) {
         best[promotes] = [0, 1].map(|phase| best[promotes][phase].min(times[phase]));
     }
     assert_eq!(results[0], results[1]);
-    for (phase, name) in ["compile, promotion included", "run"].into_iter().enumerate() {
+    for (phase, name) in ["compile, promotion included", "run"]
+        .into_iter()
+        .enumerate()
+    {
         let [before, after] = best.map(|times| times[phase]);
-        println!("| {ty} sums: {name} | {before:.2} | {after:.2} | {:.2} |", after / before);
+        println!(
+            "| {ty} sums: {name} | {before:.2} | {after:.2} | {:.2} |",
+            after / before
+        );
     }
 }

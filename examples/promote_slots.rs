@@ -5,7 +5,9 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 use lindom::cranelift::SlotPromoter;
-use lindom::cranelift::codegen::ir::{AbiParam, Function, InstBuilder, StackSlotData, StackSlotKind, types::I64};
+use lindom::cranelift::codegen::ir::{
+    AbiParam, Function, InstBuilder, StackSlotData, StackSlotKind, types::I64,
+};
 use std::error::Error;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -23,10 +25,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     module.define_function(id, &mut context)?;
     module.finalize_definitions()?;
     // SAFETY: this is the signature that `emit_triangle` gave it, and `module` outlives the call.
-    let triangle =
-        unsafe { std::mem::transmute::<*const u8, extern "C" fn(i64) -> i64>(module.get_finalized_function(id)) };
+    let triangle = unsafe {
+        std::mem::transmute::<*const u8, extern "C" fn(i64) -> i64>(
+            module.get_finalized_function(id),
+        )
+    };
     assert_eq!((promoted, triangle(100)), (2, 5050));
-    println!("promoted {promoted} slots; triangle(100) = {}", triangle(100));
+    println!(
+        "promoted {promoted} slots; triangle(100) = {}",
+        triangle(100)
+    );
     Ok(())
 }
 
@@ -36,7 +44,8 @@ fn emit_triangle(func: &mut Function, module: &JITModule) {
     func.signature.returns.push(AbiParam::new(I64));
     let mut context = FunctionBuilderContext::new();
     let mut b = FunctionBuilder::new(func, &mut context);
-    let [n, sum] = [(); 2].map(|()| b.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3)));
+    let [n, sum] = [(); 2]
+        .map(|()| b.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3)));
     let [entry, body, exit] = [(); 3].map(|()| b.create_block());
 
     b.append_block_params_for_function_params(entry);

@@ -10,7 +10,9 @@ use lindom::dom::{AlgorithmError, Direction, DominanceTree, verify};
 use lindom::{Algorithm, DominatorTree, FlowGraph, Graph, PostDominatorTree};
 
 fn idoms<D: Direction>(graph: &Graph, tree: &DominanceTree<u32, D>) -> Vec<Option<u32>> {
-    (0..graph.node_count() as u32).map(|v| tree.idom(v)).collect()
+    (0..graph.node_count() as u32)
+        .map(|v| tree.idom(v))
+        .collect()
 }
 
 /// Returns the edge that `reducible` objected to.
@@ -52,8 +54,16 @@ fn on_all_small_graphs() {
 fn on_random_graphs() {
     let mut rng = Rng::with_seed(21);
     check((0..600).map(|round| {
-        let size = if round % 25 == 0 { 3000 } else { 1 + round % 140 };
-        if round % 3 == 0 { random_reducible_graph(&mut rng, size) } else { random_graph(&mut rng, size) }
+        let size = if round % 25 == 0 {
+            3000
+        } else {
+            1 + round % 140
+        };
+        if round % 3 == 0 {
+            random_reducible_graph(&mut rng, size)
+        } else {
+            random_graph(&mut rng, size)
+        }
     }));
 }
 
@@ -68,12 +78,25 @@ fn on_graphs_that_reach_every_layer() {
     let mut rng = Rng::with_seed(22);
     for round in 0..4 {
         let reducible = round % 2 == 1;
-        let graph = if reducible { random_reducible_graph(&mut rng, 90_000) } else { random_graph(&mut rng, 90_000) };
+        let graph = if reducible {
+            random_reducible_graph(&mut rng, 90_000)
+        } else {
+            random_graph(&mut rng, 90_000)
+        };
         let mut tree = DominatorTree::of(&graph);
         assert_eq!(tree.verify(&graph), Ok(()));
         let expected = idoms(&graph, &tree);
-        let last = if reducible { Algorithm::Reducible } else { Algorithm::Heap };
-        for algorithm in [Algorithm::LinearTabulated, Algorithm::TwoLevel, Algorithm::LengauerTarjanBalanced, last] {
+        let last = if reducible {
+            Algorithm::Reducible
+        } else {
+            Algorithm::Heap
+        };
+        for algorithm in [
+            Algorithm::LinearTabulated,
+            Algorithm::TwoLevel,
+            Algorithm::LengauerTarjanBalanced,
+            last,
+        ] {
             tree.compute_with(&graph, algorithm).unwrap();
             assert!(idoms(&graph, &tree) == expected, "{algorithm:?}");
         }
@@ -82,27 +105,66 @@ fn on_graphs_that_reach_every_layer() {
 
 #[test]
 fn naive_refuses_what_would_not_fit() {
-    let naive = |nodes| DominatorTree::new().compute_with(&family("chain", nodes), Algorithm::Naive);
-    assert_eq!([65_536, 65_537].map(naive), [Ok(()), Err(AlgorithmError::TooLarge { nodes: 65_537, limit: 65_536 })]);
-    assert!(naive(70_000).unwrap_err().to_string().contains("70000 nodes"));
+    let naive =
+        |nodes| DominatorTree::new().compute_with(&family("chain", nodes), Algorithm::Naive);
+    assert_eq!(
+        [65_536, 65_537].map(naive),
+        [
+            Ok(()),
+            Err(AlgorithmError::TooLarge {
+                nodes: 65_537,
+                limit: 65_536
+            })
+        ]
+    );
+    assert!(
+        naive(70_000)
+            .unwrap_err()
+            .to_string()
+            .contains("70000 nodes")
+    );
 }
 
 #[test]
 fn names_round_trip() {
-    assert!(Algorithm::ALL.iter().all(|&algorithm| algorithm.to_string().parse() == Ok(algorithm)));
+    assert!(
+        Algorithm::ALL
+            .iter()
+            .all(|&algorithm| algorithm.to_string().parse() == Ok(algorithm))
+    );
     assert_eq!(Algorithm::default().name(), "linear");
-    assert_eq!("fast".parse::<Algorithm>().unwrap_err().to_string(), "unknown algorithm `fast`");
+    assert_eq!(
+        "fast".parse::<Algorithm>().unwrap_err().to_string(),
+        "unknown algorithm `fast`"
+    );
 }
 
 #[test]
 fn the_certificate_rejects_every_change_of_one_parent() {
     let mut rng = Rng::with_seed(23);
-    for graph in (1..=4).flat_map(all_graphs).chain((0..60).map(|_| random_graph(&mut rng, 12))) {
+    for graph in (1..=4)
+        .flat_map(all_graphs)
+        .chain((0..60).map(|_| random_graph(&mut rng, 12)))
+    {
         let right = idoms(&graph, &DominatorTree::of(&graph));
         for (node, &actual) in (0..).zip(&right) {
-            for claimed in (0..=right.len() as u32).map(Some).chain([None]).filter(|&claimed| claimed != actual) {
-                let wrong = verify(&graph, |v| if v == node { claimed } else { right[v as usize] }).unwrap_err();
-                assert_eq!((wrong.node, wrong.claimed, wrong.actual), (node, claimed, actual));
+            for claimed in (0..=right.len() as u32)
+                .map(Some)
+                .chain([None])
+                .filter(|&claimed| claimed != actual)
+            {
+                let wrong = verify(&graph, |v| {
+                    if v == node {
+                        claimed
+                    } else {
+                        right[v as usize]
+                    }
+                })
+                .unwrap_err();
+                assert_eq!(
+                    (wrong.node, wrong.claimed, wrong.actual),
+                    (node, claimed, actual)
+                );
             }
         }
     }
@@ -113,8 +175,17 @@ fn a_stale_tree_fails_its_check() {
     let before = Graph::from_edges(4, [(0, 1), (1, 2), (2, 3)]);
     let after = Graph::from_edges(4, [(0, 1), (1, 2), (2, 3), (1, 3)]);
     let wrong = DominatorTree::of(&before).verify(&after).unwrap_err();
-    assert_eq!(wrong.to_string(), "the immediate dominator of 3 is Some(1), not Some(2)");
+    assert_eq!(
+        wrong.to_string(),
+        "the immediate dominator of 3 is Some(1), not Some(2)"
+    );
     let wrong = PostDominatorTree::of(&before).verify(&after).unwrap_err();
-    assert_eq!((wrong.node, wrong.claimed, wrong.actual), (1, Some(2), Some(3)));
-    assert_eq!(format!("{:?}", PostDominatorTree::of(&before)), "{3: None, 2: Some(3), 1: Some(2), 0: Some(1)}");
+    assert_eq!(
+        (wrong.node, wrong.claimed, wrong.actual),
+        (1, Some(2), Some(3))
+    );
+    assert_eq!(
+        format!("{:?}", PostDominatorTree::of(&before)),
+        "{3: None, 2: Some(3), 1: Some(2), 0: Some(1)}"
+    );
 }

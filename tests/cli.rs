@@ -12,7 +12,9 @@ const GCD: &str = "examples/gcd.ir";
 const DIAMOND: &str = "a -> b c\nb -> d\nc -> d\nd -> d e\ndead -> a\ndef x: b";
 
 fn chain(len: usize) -> String {
-    (0..len).map(|node| format!("n{node} -> n{}\n", node + 1)).collect()
+    (0..len)
+        .map(|node| format!("n{node} -> n{}\n", node + 1))
+        .collect()
 }
 
 #[test]
@@ -26,36 +28,63 @@ fn json_has_the_keys_that_are_shown() {
         "ipdom": {"a": "d", "b": "d", "c": "d", "d": "e", "e": null},
         "control_deps": {"a": [], "b": ["a"], "c": ["a"], "d": ["d"], "e": []},
     });
-    assert_eq!(lindom(&["analyze", "-", "--format=json"], DIAMOND).json(), [all]);
+    assert_eq!(
+        lindom(&["analyze", "-", "--format=json"], DIAMOND).json(),
+        [all]
+    );
     let loops = json!({"function": "main", "unreachable": ["dead"], "loops": {"a": null, "b": null, "c": null, "d": "d", "e": null}});
-    assert_eq!(lindom(&["analyze", "-", "--format=json", "--show=loops"], DIAMOND).json(), [loops]);
+    assert_eq!(
+        lindom(&["analyze", "-", "--format=json", "--show=loops"], DIAMOND).json(),
+        [loops]
+    );
 }
 
 #[test]
 fn functions_come_in_order_whatever_their_size() {
-    let text: String =
-        (0..600).map(|n| format!("graph g{n}\n{}", chain(if n % 200 == 7 { 20_000 } else { 1 + n % 9 }))).collect();
+    let text: String = (0..600)
+        .map(|n| {
+            format!(
+                "graph g{n}\n{}",
+                chain(if n % 200 == 7 { 20_000 } else { 1 + n % 9 })
+            )
+        })
+        .collect();
     let reports = lindom(&["analyze", "-", "--format=json"], &text).json();
-    assert!(reports.iter().map(|report| report["function"].as_str().unwrap()).eq((0..600).map(|n| format!("g{n}"))));
-    assert_eq!(lindom(&["analyze", "-", "--format=json", "--function=g9"], &text).json(), [reports[9].clone()]);
+    assert!(
+        reports
+            .iter()
+            .map(|report| report["function"].as_str().unwrap())
+            .eq((0..600).map(|n| format!("g{n}")))
+    );
+    assert_eq!(
+        lindom(&["analyze", "-", "--format=json", "--function=g9"], &text).json(),
+        [reports[9].clone()]
+    );
     lindom(&["analyze", "-", "--function=g600"], &text).failure(1, "no function `g600`");
 }
 
 #[test]
 fn text_stays_linear_on_a_deep_nest() {
     let size = |loops: usize| {
-        let back_edges: String =
-            (0..loops).map(|header| format!("n{} -> n{header}\n", 2 * loops - 1 - header)).collect();
-        lindom(&["analyze", "-", "--show=idom,frontier,control-deps,loops"], &(chain(2 * loops) + &back_edges))
-            .success()
-            .len()
+        let back_edges: String = (0..loops)
+            .map(|header| format!("n{} -> n{header}\n", 2 * loops - 1 - header))
+            .collect();
+        lindom(
+            &["analyze", "-", "--show=idom,frontier,control-deps,loops"],
+            &(chain(2 * loops) + &back_edges),
+        )
+        .success()
+        .len()
     };
     assert!(size(4000) < 5 * size(1000));
 }
 
 #[test]
 fn a_bad_file_is_reported_and_the_rest_still_run() {
-    let outcome = lindom(&["analyze", "missing.ll", "-", GCD, "--format=json"], "a -> b\nb c d");
+    let outcome = lindom(
+        &["analyze", "missing.ll", "-", GCD, "--format=json"],
+        "a -> b\nb c d",
+    );
     assert!(outcome.stderr.contains("missing.ll: "));
     let marked = "<stdin>:2:3: expected `->` after the node, found `c`\n 2 | b c d\n   |   ^";
     assert!(outcome.failure(1, marked).contains(r#""function":"gcd""#));
@@ -86,7 +115,11 @@ fn bad_usage_has_status_2() {
 
 #[test]
 fn an_algorithm_that_refuses_names_the_edge() {
-    lindom(&["analyze", "-", "--algorithm=reducible"], "a -> b c\nb -> c\nc -> b").failure(1, r#"edge "c" -> "b""#);
+    lindom(
+        &["analyze", "-", "--algorithm=reducible"],
+        "a -> b c\nb -> c\nc -> b",
+    )
+    .failure(1, r#"edge "c" -> "b""#);
     let two_exits = "a -> b\nb -> c z\nc -> b z";
     let by = |algorithm| lindom(&["analyze", "-", algorithm], two_exits).success();
     assert_eq!(by("--algorithm=reducible"), by("--algorithm=linear"));
@@ -98,7 +131,12 @@ fn a_closed_pipe_is_no_error() {
     for (args, input) in [(["analyze", "-"], &*chain(50_000)), (["run", "-"], endless)] {
         let mut child = command(&args).spawn().unwrap();
         drop(child.stdout.take());
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(input.as_bytes())
+            .unwrap();
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success() && output.stderr.is_empty());
     }
@@ -129,7 +167,10 @@ fn names_stay_text() {
     let original = lindom(&["analyze", "-", "--format=json"], text).json();
     assert_eq!(original[0]["idom"]["&amp;"], "a\"b\\");
     let dot = lindom(&["analyze", "-", "--format=dot"], text).success();
-    assert_eq!(lindom(&["analyze", "-", "--format=json"], &dot).json()[0]["idom"]["&amp;"], "a\"b\\");
+    assert_eq!(
+        lindom(&["analyze", "-", "--format=json"], &dot).json()[0]["idom"]["&amp;"],
+        "a\"b\\"
+    );
     let page = lindom(&["analyze", "-", "--format=html"], text).success();
     assert!(page.matches("</script>").count() == 2 && !page.contains("<!--"));
     assert!(!lindom(&["analyze", "-"], text).success().contains('\u{1b}'));
@@ -142,7 +183,10 @@ fn a_failure_leaves_the_output_file_as_it_was() {
     let args = ["analyze", "-", "-o", path.to_str().unwrap()];
     lindom(&args, DIAMOND).success();
     lindom(&args, "a b").failure(1, "error:");
-    assert_eq!(fs::read_to_string(&path).unwrap(), lindom(&["analyze", "-"], DIAMOND).success());
+    assert_eq!(
+        fs::read_to_string(&path).unwrap(),
+        lindom(&["analyze", "-"], DIAMOND).success()
+    );
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
 
@@ -150,7 +194,10 @@ fn a_failure_leaves_the_output_file_as_it_was() {
 fn a_trap_ends_the_run_after_the_output_so_far() {
     let program = "@main(n: int) { print n; zero: int = const 0; q: int = div n zero; }";
     for engine in ["--engine=jit", "--engine=interpreter"] {
-        assert_eq!(lindom(&["run", "-", engine, "--", "-5"], program).failure(1, "division by zero"), "-5\n");
+        assert_eq!(
+            lindom(&["run", "-", engine, "--", "-5"], program).failure(1, "division by zero"),
+            "-5\n"
+        );
     }
 }
 
@@ -161,34 +208,66 @@ fn bril_extensions_run() {
         big: float = const 1e10; tab: char = const '\t'; less: bool = clt tab c;
         print x y big less c; }";
     let expected = "0.10000000000000001 4591870180066957722 1.00000000000000000e+10 true é\n";
-    assert_eq!(lindom(&["run", "-", "--", "é"], program).success(), expected);
+    assert_eq!(
+        lindom(&["run", "-", "--", "é"], program).success(),
+        expected
+    );
 }
 
 #[test]
 fn opt_times_its_passes_apart_from_the_result() {
-    let outcome = lindom(&["opt", GCD, "--passes=ssa,gvn", "--verify-each", "--time-passes"], "");
+    let outcome = lindom(
+        &[
+            "opt",
+            GCD,
+            "--passes=ssa,gvn",
+            "--verify-each",
+            "--time-passes",
+        ],
+        "",
+    );
     assert!(outcome.stderr.contains("ms  ssa") && outcome.stderr.contains("ms  gvn"));
-    assert_eq!(lindom(&["run", "-", "--", "12", "18"], &outcome.success()).success(), "6\n");
+    assert_eq!(
+        lindom(&["run", "-", "--", "12", "18"], &outcome.success()).success(),
+        "6\n"
+    );
 }
 
 #[test]
 fn blessing_changes_only_the_snapshot() {
-    let file = |snapshot: &str| format!("test domtree\nfunction %f() {{\na:\n  return\n}}\n{snapshot}; é\n");
-    let (stale, fresh) = (file(";> wrong\n"), file(";> == domtree\n;> function f\n;>   dominator tree\n;>     a\n"));
+    let file = |snapshot: &str| {
+        format!("test domtree\nfunction %f() {{\na:\n  return\n}}\n{snapshot}; é\n")
+    };
+    let (stale, fresh) = (
+        file(";> wrong\n"),
+        file(";> == domtree\n;> function f\n;>   dominator tree\n;>     a\n"),
+    );
     let encodings: [fn(&str) -> Vec<u8>; 4] = [
         |text| text.into(),
         |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
-        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{}", text.replace('\n', "\r\n"))
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
         |text| text.chars().map(|c| c as u8).collect(),
     ];
     let folder = tempfile::tempdir().unwrap();
     let (path, folder) = (folder.path().join("t.ir"), folder.path().to_str().unwrap());
     for encode in encodings {
         fs::write(&path, encode(&stale)).unwrap();
-        assert!(lindom(&["test", folder], "").failure(1, "").contains("-wrong\n+== domtree"));
+        assert!(
+            lindom(&["test", folder], "")
+                .failure(1, "")
+                .contains("-wrong\n+== domtree")
+        );
         lindom(&["test", folder, "--bless"], "").success();
         assert_eq!(fs::read(&path).unwrap(), encode(&fresh));
-        assert_eq!(lindom(&["test", folder], "").success(), "1 passed, 0 failed\n");
+        assert_eq!(
+            lindom(&["test", folder], "").success(),
+            "1 passed, 0 failed\n"
+        );
     }
     fs::write(&path, stale.replace("return", "jump b")).unwrap();
     lindom(&["test", folder, "--bless"], "").failure(1, "t.ir:4:8: undefined block `b`");
@@ -199,10 +278,22 @@ fn blessing_changes_only_the_snapshot() {
 fn the_manual_shows_real_output() {
     let mut checked = 0;
     for page in ["README.md", "docs/command.md", "docs/ir.md"] {
-        for block in fs::read_to_string(page).unwrap().replace('\r', "").split("```console\n$ ").skip(1) {
+        for block in fs::read_to_string(page)
+            .unwrap()
+            .replace('\r', "")
+            .split("```console\n$ ")
+            .skip(1)
+        {
             let (line, output) = block.split("```").next().unwrap().split_once('\n').unwrap();
-            let line = line.strip_prefix("lindom ").or(line.strip_prefix("cargo run --release -- ")).unwrap();
-            assert_eq!(lindom(&line.split(' ').collect::<Vec<_>>(), "").success(), output, "{page}: {line}");
+            let line = line
+                .strip_prefix("lindom ")
+                .or(line.strip_prefix("cargo run --release -- "))
+                .unwrap();
+            assert_eq!(
+                lindom(&line.split(' ').collect::<Vec<_>>(), "").success(),
+                output,
+                "{page}: {line}"
+            );
             checked += 1;
         }
     }
@@ -211,6 +302,13 @@ fn the_manual_shows_real_output() {
 
 #[test]
 fn version_and_completions() {
-    assert_eq!(lindom(&["--version"], "").success(), concat!("lindom ", env!("CARGO_PKG_VERSION"), "\n"));
-    assert!(lindom(&["completions", "bash"], "").success().contains("--input-format"));
+    assert_eq!(
+        lindom(&["--version"], "").success(),
+        concat!("lindom ", env!("CARGO_PKG_VERSION"), "\n")
+    );
+    assert!(
+        lindom(&["completions", "bash"], "")
+            .success()
+            .contains("--input-format")
+    );
 }

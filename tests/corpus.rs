@@ -31,22 +31,30 @@ fn main() {
         ("dominators", "clif", clif_dominators),
         ("promotion", "clif", promotion),
     ];
-    let (folder, mut trials) = (std::env::var_os("LINDOM_CORPUS").map(PathBuf::from), Vec::new());
+    let (folder, mut trials) = (
+        std::env::var_os("LINDOM_CORPUS").map(PathBuf::from),
+        Vec::new(),
+    );
     for (kind, extension, check) in kinds {
         let Some(folder) = &folder else {
             trials.push(
-                Trial::test(format!("{kind} of .{extension} files"), || Err("set LINDOM_CORPUS".into()))
-                    .with_ignored_flag(true),
+                Trial::test(format!("{kind} of .{extension} files"), || {
+                    Err("set LINDOM_CORPUS".into())
+                })
+                .with_ignored_flag(true),
             );
             continue;
         };
         let files = corpus::files(folder, extension);
         assert!(!files.is_empty(), "the corpus has no .{extension} files");
         trials.extend(files.into_iter().map(|path| {
-            Trial::test(format!("{kind} of {}", path.strip_prefix(folder).unwrap().display()), move || {
-                check(&path);
-                Ok(())
-            })
+            Trial::test(
+                format!("{kind} of {}", path.strip_prefix(folder).unwrap().display()),
+                move || {
+                    check(&path);
+                    Ok(())
+                },
+            )
         }));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
@@ -62,16 +70,33 @@ fn sort_lists(value: &mut Value) {
 
 fn answers(path: &Path) {
     let answers = read_to_string(path.with_extension("answers.jsonl")).unwrap();
-    let mut expected: Vec<Value> = answers.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let mut expected: Vec<Value> = answers
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     expected.iter_mut().for_each(sort_lists);
-    for algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::Reducible) {
-        let args = ["analyze", path.to_str().unwrap(), "--format=json", "--verify", "--algorithm", algorithm.name()];
+    for algorithm in Algorithm::ALL
+        .iter()
+        .filter(|&&algorithm| algorithm != Algorithm::Reducible)
+    {
+        let args = [
+            "analyze",
+            path.to_str().unwrap(),
+            "--format=json",
+            "--verify",
+            "--algorithm",
+            algorithm.name(),
+        ];
         let mut actual = lindom(&args, "").json();
         actual.iter_mut().for_each(sort_lists);
         assert_eq!(actual.len(), expected.len());
         for (actual, expected) in actual.iter().zip(&expected) {
             for (key, value) in expected.as_object().unwrap() {
-                assert_eq!(&actual[key], value, "{key} of {} by {algorithm:?}", expected["function"]);
+                assert_eq!(
+                    &actual[key], value,
+                    "{key} of {} by {algorithm:?}",
+                    expected["function"]
+                );
             }
         }
     }
@@ -87,37 +112,78 @@ fn reducible(path: &Path) {
 }
 
 fn output(path: &Path) {
-    let (text, expected) = (read_to_string(path).unwrap(), read_to_string(path.with_extension("out")).unwrap());
-    let args = text.lines().find_map(|line| line.split_once("ARGS:")).map_or("", |(_, args)| args);
+    let (text, expected) = (
+        read_to_string(path).unwrap(),
+        read_to_string(path.with_extension("out")).unwrap(),
+    );
+    let args = text
+        .lines()
+        .find_map(|line| line.split_once("ARGS:"))
+        .map_or("", |(_, args)| args);
     let forms = ["ssa", "ssa-semi-pruned", "ssa-minimal"];
-    let pipelines =
-        forms.into_iter().flat_map(|form| [form.into(), format!("{form},all")]).chain(["none".into(), "licm".into()]);
+    let pipelines = forms
+        .into_iter()
+        .flat_map(|form| [form.into(), format!("{form},all")])
+        .chain(["none".into(), "licm".into()]);
     for passes in pipelines {
         for engine in ["jit", "interpreter"] {
-            let mut words = vec!["run", path.to_str().unwrap(), "--engine", engine, "--passes", &passes, "--"];
+            let mut words = vec![
+                "run",
+                path.to_str().unwrap(),
+                "--engine",
+                engine,
+                "--passes",
+                &passes,
+                "--",
+            ];
             words.extend(args.split_whitespace());
-            assert_eq!(lindom(&words, "").success(), expected, "{engine} after {passes}");
+            assert_eq!(
+                lindom(&words, "").success(),
+                expected,
+                "{engine} after {passes}"
+            );
         }
     }
     lindom(&["opt", path.to_str().unwrap(), "--verify-each"], "").success();
 }
 
 fn parse_clif(text: &str) -> Vec<Function> {
-    let lines = text.lines().filter(|line| !["set ", "target "].iter().any(|start| line.starts_with(start)));
+    let lines = text.lines().filter(|line| {
+        !["set ", "target "]
+            .iter()
+            .any(|start| line.starts_with(start))
+    });
     parse_functions(&lines.collect::<Vec<_>>().join("\n")).unwrap()
 }
 
 fn clif_dominators(path: &Path) {
     let functions = parse_clif(&read_to_string(path).unwrap());
-    let reports = lindom(&["analyze", path.to_str().unwrap(), "--format=json", "--verify"], "").json();
+    let reports = lindom(
+        &[
+            "analyze",
+            path.to_str().unwrap(),
+            "--format=json",
+            "--verify",
+        ],
+        "",
+    )
+    .json();
     assert_eq!(reports.len(), functions.len());
     let mut ours = DominatorTree::new();
     for (func, report) in functions.iter().zip(reports) {
-        let theirs = dominator_tree::DominatorTree::with_function(func, &ControlFlowGraph::with_function(func));
+        let theirs = dominator_tree::DominatorTree::with_function(
+            func,
+            &ControlFlowGraph::with_function(func),
+        );
         ours.compute(func);
         for block in func.layout.blocks() {
-            assert_eq!((ours.is_reachable(block), ours.idom(block)), (theirs.is_reachable(block), theirs.idom(block)));
-            let expected = theirs.is_reachable(block).then(|| theirs.idom(block).map(|idom| idom.to_string()).into());
+            assert_eq!(
+                (ours.is_reachable(block), ours.idom(block)),
+                (theirs.is_reachable(block), theirs.idom(block))
+            );
+            let expected = theirs
+                .is_reachable(block)
+                .then(|| theirs.idom(block).map(|idom| idom.to_string()).into());
             assert_eq!(report["idom"].get(block.to_string()), expected.as_ref());
         }
     }
@@ -129,22 +195,46 @@ fn promotion(path: &Path) {
     let (mut after, mut promoter) = (before.clone(), SlotPromoter::new());
     for (old, new) in before.iter().zip(&mut after) {
         // A few are invalid on purpose, or verify only for a given machine. They must get no worse.
-        let faults = |func: &Function| verify_function(func, &flags).err().map_or(0, |errors| errors.0.len());
+        let faults = |func: &Function| {
+            verify_function(func, &flags)
+                .err()
+                .map_or(0, |errors| errors.0.len())
+        };
         assert_eq!(promoter.run(new) == 0, old == new);
         assert_eq!(faults(new), faults(old));
     }
-    let printed = lindom(&["opt", path.to_str().unwrap(), "--passes=promote-slots", "--verify-each"], "").success();
+    let printed = lindom(
+        &[
+            "opt",
+            path.to_str().unwrap(),
+            "--passes=promote-slots",
+            "--verify-each",
+        ],
+        "",
+    )
+    .success();
     assert_eq!(parse_clif(&printed).len(), before.len());
 
     let host = format!("target {}", std::env::consts::ARCH);
-    let runs_here = text.lines().any(|line| line == "test run") && text.lines().any(|line| line.starts_with(&host));
-    for (old, new) in before.iter().zip(&after).filter(|(old, new)| runs_here && old != new) {
+    let runs_here = text.lines().any(|line| line == "test run")
+        && text.lines().any(|line| line.starts_with(&host));
+    for (old, new) in before
+        .iter()
+        .zip(&after)
+        .filter(|(old, new)| runs_here && old != new)
+    {
         // What this machine cannot compile before promotion is out of its reach.
-        let Ok(old_code) = Native::compile(&[old]) else { continue };
+        let Ok(old_code) = Native::compile(&[old]) else {
+            continue;
+        };
         let new_code = Native::compile(&[new]).unwrap();
-        for line in text.lines().filter(|line| line.starts_with(';') && line.contains(&format!("{}(", old.name))) {
+        for line in text
+            .lines()
+            .filter(|line| line.starts_with(';') && line.contains(&format!("{}(", old.name)))
+        {
             if let Ok(Some(RunCommand::Run(call, ..))) = parse_run_command(line, &old.signature) {
-                let results = [&old_code, &new_code].map(|code| format!("{:?}", code.call(&call.args)));
+                let results =
+                    [&old_code, &new_code].map(|code| format!("{:?}", code.call(&call.args)));
                 assert_eq!(results[0], results[1], "{line}");
             }
         }

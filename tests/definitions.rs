@@ -36,7 +36,12 @@ fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> BTreeSet<T> {
     set
 }
 
-fn check_queries<D: Direction>(graph: &Graph, tree: &DominanceTree<u32, D>, truth: &Dominance, rng: &mut Rng) {
+fn check_queries<D: Direction>(
+    graph: &Graph,
+    tree: &DominanceTree<u32, D>,
+    truth: &Dominance,
+    rng: &mut Rng,
+) {
     let live: Set = nodes(graph).filter(|&v| truth.holds(v, v)).collect();
     for a in nodes(graph) {
         assert_eq!(tree.is_reachable(a), live.contains(&a));
@@ -45,13 +50,30 @@ fn check_queries<D: Direction>(graph: &Graph, tree: &DominanceTree<u32, D>, trut
             assert_eq!(tree.strictly_dominates(a, b), a != b && truth.holds(a, b));
         }
         let above: Vec<_> = tree.dominators(a).collect();
-        assert_eq!(distinct(above.iter().copied()), nodes(graph).filter(|&b| truth.holds(b, a)).collect());
-        assert!(above.windows(2).all(|pair| tree.idom(pair[0]) == Some(pair[1])));
+        assert_eq!(
+            distinct(above.iter().copied()),
+            nodes(graph).filter(|&b| truth.holds(b, a)).collect()
+        );
+        assert!(
+            above
+                .windows(2)
+                .all(|pair| tree.idom(pair[0]) == Some(pair[1]))
+        );
         assert_eq!(tree.depth(a), above.len().checked_sub(1));
-        assert_eq!(distinct(tree.subtree(a)), nodes(graph).filter(|&b| truth.holds(a, b)).collect());
-        assert!(tree.children(a).eq(tree.reverse_postorder().filter(|&b| tree.idom(b) == Some(a))));
+        assert_eq!(
+            distinct(tree.subtree(a)),
+            nodes(graph).filter(|&b| truth.holds(a, b)).collect()
+        );
+        assert!(
+            tree.children(a).eq(tree
+                .reverse_postorder()
+                .filter(|&b| tree.idom(b) == Some(a)))
+        );
         let b = rng.u32(nodes(graph));
-        assert_eq!(tree.nearest_common_dominator(a, b), above.into_iter().find(|&c| truth.holds(c, b)));
+        assert_eq!(
+            tree.nearest_common_dominator(a, b),
+            above.into_iter().find(|&c| truth.holds(c, b))
+        );
     }
 
     fn walk<D: Direction>(tree: &DominanceTree<u32, D>, v: u32, orders: &mut [Vec<u32>; 2]) {
@@ -61,7 +83,13 @@ fn check_queries<D: Direction>(graph: &Graph, tree: &DominanceTree<u32, D>, trut
     }
     let mut orders = [Vec::new(), Vec::new()];
     tree.roots().for_each(|root| walk(tree, root, &mut orders));
-    assert_eq!(orders, [tree.preorder().collect::<Vec<_>>(), tree.postorder().collect()]);
+    assert_eq!(
+        orders,
+        [
+            tree.preorder().collect::<Vec<_>>(),
+            tree.postorder().collect()
+        ]
+    );
     assert_eq!(distinct(tree.preorder()), live);
     assert_eq!(tree.verify(graph), Ok(()));
 
@@ -74,8 +102,15 @@ fn dominators() {
     let mut tree = DominatorTree::new();
     for_each_graph(|graph, oracle, rng| {
         tree.compute(graph);
-        assert!(nodes(graph).all(|v| tree.idom(v) == oracle.idom(v)), "{graph:?}");
-        assert!(tree.reverse_postorder().rev().eq(oracle.postorder.iter().copied()));
+        assert!(
+            nodes(graph).all(|v| tree.idom(v) == oracle.idom(v)),
+            "{graph:?}"
+        );
+        assert!(
+            tree.reverse_postorder()
+                .rev()
+                .eq(oracle.postorder.iter().copied())
+        );
         check_queries(graph, &tree, &oracle.dominance, rng);
     });
 }
@@ -85,7 +120,10 @@ fn post_dominators() {
     let mut tree = PostDominatorTree::new();
     for_each_graph(|graph, oracle, rng| {
         tree.compute(graph);
-        assert!(nodes(graph).all(|v| tree.idom(v) == oracle.ipdom(v)), "{graph:?}");
+        assert!(
+            nodes(graph).all(|v| tree.idom(v) == oracle.ipdom(v)),
+            "{graph:?}"
+        );
         assert_eq!(tree.preorder().len(), oracle.preorder.len());
         check_queries(graph, &tree, &oracle.post_dominance, rng);
     });
@@ -96,10 +134,20 @@ fn a_path_avoids_whatever_does_not_dominate() {
     for_each_graph(|graph, oracle, rng| {
         let (a, b) = (rng.u32(nodes(graph)), rng.u32(nodes(graph)));
         let path = path_avoiding(graph, a, b);
-        assert_eq!(path.is_some(), oracle.preorder.contains(&b) && !oracle.dominance.holds(a, b));
+        assert_eq!(
+            path.is_some(),
+            oracle.preorder.contains(&b) && !oracle.dominance.holds(a, b)
+        );
         if let Some(path) = path {
-            assert!(path.first() == graph.entry().as_ref() && path.last() == Some(&b) && !path.contains(&a));
-            assert!(path.windows(2).all(|step| graph.successors(step[0]).any(|to| to == step[1])));
+            assert!(
+                path.first() == graph.entry().as_ref()
+                    && path.last() == Some(&b)
+                    && !path.contains(&a)
+            );
+            assert!(
+                path.windows(2)
+                    .all(|step| graph.successors(step[0]).any(|to| to == step[1]))
+            );
         }
     });
 }
@@ -119,15 +167,25 @@ fn phis() {
     for_each_graph(|graph, oracle, rng| {
         placement.compute(graph, &DominatorTree::of(graph));
         for most in [1, 2, 4, 12] {
-            let [definitions, uses] =
-                [(); 2].map(|()| (0..rng.usize(..=most)).map(|_| rng.u32(nodes(graph))).collect::<Vec<_>>());
+            let [definitions, uses] = [(); 2].map(|()| {
+                (0..rng.usize(..=most))
+                    .map(|_| rng.u32(nodes(graph)))
+                    .collect::<Vec<_>>()
+            });
             let mut expected = Vec::from_iter(oracle.phis(&definitions));
             assert_eq!(placement.place(definitions.clone()), expected);
 
             let is_live_in = |v| oracle.is_live_in(v, &definitions, &uses);
             expected.retain(|&v| is_live_in(v));
-            assert_eq!(placement.place_live(definitions.clone(), is_live_in), expected);
-            assert_eq!(placement.place_pruned(definitions.clone(), uses.clone()), expected, "{graph:?}");
+            assert_eq!(
+                placement.place_live(definitions.clone(), is_live_in),
+                expected
+            );
+            assert_eq!(
+                placement.place_pruned(definitions.clone(), uses.clone()),
+                expected,
+                "{graph:?}"
+            );
         }
     });
 }
@@ -140,7 +198,10 @@ fn control_dependence() {
         let truth: Vec<_> = nodes(graph).map(|v| oracle.controlling_edges(v)).collect();
         for (v, edges) in nodes(graph).zip(&truth) {
             assert_eq!(&distinct(control.controlling_edges(v)), edges);
-            assert_eq!(distinct(control.controlling_nodes(v)), edges.iter().map(|edge| edge.0).collect());
+            assert_eq!(
+                distinct(control.controlling_nodes(v)),
+                edges.iter().map(|edge| edge.0).collect()
+            );
             let alike = |&w: &u32| oracle.preorder.contains(&v) && truth[w as usize] == *edges;
             let class: Set = oracle.preorder.iter().copied().filter(alike).collect();
             assert_eq!(distinct(control.equivalents(v)), class);
@@ -148,7 +209,10 @@ fn control_dependence() {
         }
         for edge in edges(graph) {
             let controlled = nodes(graph).filter(|&v| truth[v as usize].contains(&edge));
-            assert_eq!(distinct(control.controlled_by(edge.0, edge.1)), controlled.collect());
+            assert_eq!(
+                distinct(control.controlled_by(edge.0, edge.1)),
+                controlled.collect()
+            );
         }
     });
 }
@@ -161,28 +225,52 @@ fn loops_are_nested_strongly_connected_regions() {
         let truth = oracle.loops();
         assert_eq!(forest.loops().count(), truth.len());
         for v in nodes(graph) {
-            let around: Vec<_> =
-                truth.iter().rev().filter(|(_, body)| body.contains(&v)).map(|found| found.0).collect();
+            let around: Vec<_> = truth
+                .iter()
+                .rev()
+                .filter(|(_, body)| body.contains(&v))
+                .map(|found| found.0)
+                .collect();
             let found = std::iter::successors(forest.innermost(v), |inner| inner.parent());
-            assert_eq!(found.map(|found| found.header()).collect::<Vec<_>>(), around);
+            assert_eq!(
+                found.map(|found| found.header()).collect::<Vec<_>>(),
+                around
+            );
             assert_eq!(forest.depth(v), around.len());
         }
         for (header, body) in &truth {
             let found = forest.innermost(*header).unwrap();
             assert_eq!(&distinct(found.nodes()), body);
             assert!(nodes(graph).all(|v| found.contains(v) == body.contains(&v)));
-            let crossing =
-                |from, to| oracle.edges().filter(move |e| body.contains(&e.0) == from && body.contains(&e.1) == to);
-            let entries: Set = crossing(false, true).map(|edge| edge.1).chain([*header]).collect();
-            assert_eq!((distinct(found.entries()), found.is_irreducible()), (entries.clone(), entries.len() > 1));
-            assert_eq!(found.exits().collect::<BTreeSet<_>>(), crossing(true, false).collect());
+            let crossing = |from, to| {
+                oracle
+                    .edges()
+                    .filter(move |e| body.contains(&e.0) == from && body.contains(&e.1) == to)
+            };
+            let entries: Set = crossing(false, true)
+                .map(|edge| edge.1)
+                .chain([*header])
+                .collect();
+            assert_eq!(
+                (distinct(found.entries()), found.is_irreducible()),
+                (entries.clone(), entries.len() > 1)
+            );
+            assert_eq!(
+                found.exits().collect::<BTreeSet<_>>(),
+                crossing(true, false).collect()
+            );
             assert_eq!(
                 distinct(found.latches()),
-                crossing(true, true).filter(|e| e.1 == *header).map(|e| e.0).collect()
+                crossing(true, true)
+                    .filter(|e| e.1 == *header)
+                    .map(|e| e.0)
+                    .collect()
             );
         }
         let rank = |v| oracle.postorder.iter().position(|&w| w == v);
-        let reducible = oracle.edges().all(|(from, to)| rank(to) < rank(from) || oracle.dominance.holds(to, from));
+        let reducible = oracle
+            .edges()
+            .all(|(from, to)| rank(to) < rank(from) || oracle.dominance.holds(to, from));
         assert_eq!(forest.is_reducible(), reducible);
     });
 }
@@ -195,16 +283,28 @@ fn reducible_loops_are_the_natural_loops() {
         let (oracle, forest) = (Oracle::of(&graph), LoopForest::of(&graph));
         assert!(forest.is_reducible());
         for header in nodes(&graph) {
-            let sources = |v| oracle.edges().filter(move |edge| edge.1 == v).map(|edge| edge.0);
-            let mut worklist: Vec<_> = sources(header).filter(|&latch| oracle.dominance.holds(header, latch)).collect();
+            let sources = |v| {
+                oracle
+                    .edges()
+                    .filter(move |edge| edge.1 == v)
+                    .map(|edge| edge.0)
+            };
+            let mut worklist: Vec<_> = sources(header)
+                .filter(|&latch| oracle.dominance.holds(header, latch))
+                .collect();
             let mut body = Set::from_iter((!worklist.is_empty()).then_some(header));
             while let Some(v) = worklist.pop() {
                 if body.insert(v) {
                     worklist.extend(sources(v));
                 }
             }
-            let found = forest.innermost(header).filter(|found| found.header() == header);
-            assert_eq!(found.map_or(Set::new(), |found| found.nodes().collect()), body);
+            let found = forest
+                .innermost(header)
+                .filter(|found| found.header() == header);
+            assert_eq!(
+                found.map_or(Set::new(), |found| found.nodes().collect()),
+                body
+            );
         }
     }
 }
@@ -213,10 +313,23 @@ fn reducible_loops_are_the_natural_loops() {
 fn an_empty_graph_has_empty_answers() {
     let graph = Graph::default();
     let (tree, post) = (DominatorTree::of(&graph), PostDominatorTree::of(&graph));
-    assert_eq!(tree.postorder().chain(tree.roots()).chain(post.postorder()).chain(post.roots()).count(), 0);
+    assert_eq!(
+        tree.postorder()
+            .chain(tree.roots())
+            .chain(post.postorder())
+            .chain(post.roots())
+            .count(),
+        0
+    );
     assert_eq!((tree.verify(&graph), post.verify(&graph)), (Ok(()), Ok(())));
     assert_eq!(Frontiers::of(&graph, &tree).frontier(0).count(), 0);
-    assert_eq!(PhiPlacement::of(&graph, &tree).place_pruned([0], [0]), [0_u32; 0]);
-    assert_eq!(ControlDependence::of(&graph, &post).equivalents(0).count(), 0);
+    assert_eq!(
+        PhiPlacement::of(&graph, &tree).place_pruned([0], [0]),
+        [0_u32; 0]
+    );
+    assert_eq!(
+        ControlDependence::of(&graph, &post).equivalents(0).count(),
+        0
+    );
     assert_eq!(LoopForest::of(&graph).loops().count(), 0);
 }

@@ -34,7 +34,10 @@ type Outcome = Result<Option<Scalar>, RunError>;
 fn in_both<'h>(host: impl Fn() -> Host<'h>, name: &str, args: &[Scalar]) -> Outcome {
     let (module, out): (Module, _) = (TEXT.parse().unwrap(), &mut String::new());
     let compiled = Jit::new(&module, host()).and_then(|mut jit| jit.call(name, args, out));
-    assert_eq!(Interpreter::new(&module, host()).and_then(|mut engine| engine.call(name, args, out)), compiled);
+    assert_eq!(
+        Interpreter::new(&module, host()).and_then(|mut engine| engine.call(name, args, out)),
+        compiled
+    );
     compiled
 }
 
@@ -48,40 +51,86 @@ fn host_functions_get_their_arguments_and_may_borrow() {
     let host = || {
         Host::new().with("scale", |args| {
             calls.set(calls.get() + 1);
-            let [Scalar::F64(x), Scalar::Bool(true)] = args else { return Err(Trap::Host) };
+            let [Scalar::F64(x), Scalar::Bool(true)] = args else {
+                return Err(Trap::Host);
+            };
             Ok(Some(Scalar::F64(x * 3.0)))
         })
     };
-    assert_eq!((in_both(host, "twice", &[Scalar::F64(0.5)]), calls.get()), (Ok(Some(Scalar::F64(4.5))), 4));
+    assert_eq!(
+        (in_both(host, "twice", &[Scalar::F64(0.5)]), calls.get()),
+        (Ok(Some(Scalar::F64(4.5))), 4)
+    );
 }
 
 #[test]
 fn misuse_is_an_error() {
     let x = [Scalar::F64(1.0)];
-    assert_eq!(in_both(Host::new, "twice", &x), Err(RunError::Unresolved("scale".into())));
-    assert_eq!(in_both(|| returning(Ok(None)), "twice", &x), Err(Trap::Host.into()));
-    assert_eq!(in_both(|| returning(Err(Trap::Explicit)), "twice", &x), Err(Trap::Explicit.into()));
-    assert_eq!(in_both(|| returning(Ok(None)), "scale", &x), Err(RunError::NoSuchFunction("scale".into())));
-    assert!(matches!(in_both(|| returning(Ok(None)), "depth", &x), Err(RunError::Arguments(_))));
+    assert_eq!(
+        in_both(Host::new, "twice", &x),
+        Err(RunError::Unresolved("scale".into()))
+    );
+    assert_eq!(
+        in_both(|| returning(Ok(None)), "twice", &x),
+        Err(Trap::Host.into())
+    );
+    assert_eq!(
+        in_both(|| returning(Err(Trap::Explicit)), "twice", &x),
+        Err(Trap::Explicit.into())
+    );
+    assert_eq!(
+        in_both(|| returning(Ok(None)), "scale", &x),
+        Err(RunError::NoSuchFunction("scale".into()))
+    );
+    assert!(matches!(
+        in_both(|| returning(Ok(None)), "depth", &x),
+        Err(RunError::Arguments(_))
+    ));
 
-    let without_callee: Module = TEXT.parse::<Module>().unwrap().into_iter().skip(1).collect();
-    assert_eq!(without_callee.verify().unwrap_err().kind, VerifyErrorKind::UnknownCallee("scale".into()));
+    let without_callee: Module = TEXT
+        .parse::<Module>()
+        .unwrap()
+        .into_iter()
+        .skip(1)
+        .collect();
+    assert_eq!(
+        without_callee.verify().unwrap_err().kind,
+        VerifyErrorKind::UnknownCallee("scale".into())
+    );
 }
 
 #[test]
 fn the_call_depth_is_the_same_on_any_stack() {
-    let on_small_stack = std::thread::Builder::new()
-        .stack_size(512 << 10)
-        .spawn(|| [249_999, 250_000].map(|depth| in_both(|| returning(Ok(None)), "depth", &[Scalar::I64(depth)])));
+    let on_small_stack = std::thread::Builder::new().stack_size(512 << 10).spawn(|| {
+        [249_999, 250_000]
+            .map(|depth| in_both(|| returning(Ok(None)), "depth", &[Scalar::I64(depth)]))
+    });
     assert_eq!(
         on_small_stack.unwrap().join().unwrap(),
-        [Ok(Some(Scalar::I64(249_999))), Err(Trap::StackOverflow.into())]
+        [
+            Ok(Some(Scalar::I64(249_999))),
+            Err(Trap::StackOverflow.into())
+        ]
     );
 }
 
 #[test]
 fn a_host_panic_crosses_compiled_code() {
-    let mut jit = Jit::new(&TEXT.parse().unwrap(), Host::new().with("scale", |_| panic!("host"))).unwrap();
-    assert!(catch_unwind(AssertUnwindSafe(|| jit.call("twice", &[Scalar::F64(1.0)], &mut String::new()))).is_err());
-    assert_eq!(jit.call("depth", &[Scalar::I64(3)], &mut String::new()), Ok(Some(Scalar::I64(3))));
+    let mut jit = Jit::new(
+        &TEXT.parse().unwrap(),
+        Host::new().with("scale", |_| panic!("host")),
+    )
+    .unwrap();
+    assert!(
+        catch_unwind(AssertUnwindSafe(|| jit.call(
+            "twice",
+            &[Scalar::F64(1.0)],
+            &mut String::new()
+        )))
+        .is_err()
+    );
+    assert_eq!(
+        jit.call("depth", &[Scalar::I64(3)], &mut String::new()),
+        Ok(Some(Scalar::I64(3)))
+    );
 }

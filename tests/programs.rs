@@ -7,7 +7,9 @@ mod programs;
 
 use fastrand::Rng;
 use lindom::cranelift::Jit;
-use lindom::ir::{Definition, Function, Host, Instruction, Interpreter, Module, Op, RunError, Scalar, Trap};
+use lindom::ir::{
+    Definition, Function, Host, Instruction, Interpreter, Module, Op, RunError, Scalar, Trap,
+};
 use lindom::passes::Pipeline;
 use lindom::{DominatorTree, FlowGraph};
 use programs::random_module;
@@ -15,7 +17,9 @@ use std::collections::HashSet;
 
 type Behaviour = Vec<(String, Result<Option<Scalar>, RunError>)>;
 
-fn observe(mut call: impl FnMut(&[Scalar], &mut String) -> Result<Option<Scalar>, RunError>) -> Behaviour {
+fn observe(
+    mut call: impl FnMut(&[Scalar], &mut String) -> Result<Option<Scalar>, RunError>,
+) -> Behaviour {
     let run = |arg| {
         let mut out = String::new();
         let result = call(&[Scalar::I64(arg)], &mut out);
@@ -25,7 +29,8 @@ fn observe(mut call: impl FnMut(&[Scalar], &mut String) -> Result<Option<Scalar>
 }
 
 fn interpreted(module: &Module) -> Behaviour {
-    let mut engine = Interpreter::new(module, Host::new()).unwrap_or_else(|error| panic!("{error}\n{module}"));
+    let mut engine =
+        Interpreter::new(module, Host::new()).unwrap_or_else(|error| panic!("{error}\n{module}"));
     observe(|args, out| engine.call("main", args, out))
 }
 
@@ -36,11 +41,23 @@ fn compiled(module: &Module) -> Behaviour {
 
 fn after(passes: &str, module: &Module) -> Module {
     let mut module = module.clone();
-    passes.parse::<Pipeline>().unwrap().run(&mut module).unwrap();
+    passes
+        .parse::<Pipeline>()
+        .unwrap()
+        .run(&mut module)
+        .unwrap();
     module
 }
 
-const PASSES: [&str; 7] = ["ssa", "ssa-semi-pruned", "ssa-minimal", "gvn", "adce", "simplify-cfg", "licm"];
+const PASSES: [&str; 7] = [
+    "ssa",
+    "ssa-semi-pruned",
+    "ssa-minimal",
+    "gvn",
+    "adce",
+    "simplify-cfg",
+    "licm",
+];
 
 #[test]
 fn each_pass_in_any_order_keeps_the_behaviour() {
@@ -58,8 +75,16 @@ fn each_pass_in_any_order_keeps_the_behaviour() {
         }
         endings.extend(expected.into_iter().map(|run| run.1.err()));
     }
-    for trap in [Trap::DivisionByZero, Trap::OutOfBounds, Trap::Explicit, Trap::InvalidChar] {
-        assert!(endings.contains(&Some(trap.into())), "no program ends in {trap}");
+    for trap in [
+        Trap::DivisionByZero,
+        Trap::OutOfBounds,
+        Trap::Explicit,
+        Trap::InvalidChar,
+    ] {
+        assert!(
+            endings.contains(&Some(trap.into())),
+            "no program ends in {trap}"
+        );
     }
     assert!(endings.iter().filter(|ending| ending.is_none()).count() > endings.len() / 2);
 }
@@ -71,7 +96,11 @@ fn the_engines_agree() {
         let module = random_module(&mut rng);
         let expected = interpreted(&module);
         for passes in ["none", "all", PASSES[round % PASSES.len()]] {
-            assert_eq!(compiled(&after(passes, &module)), expected, "{passes} on\n{module}");
+            assert_eq!(
+                compiled(&after(passes, &module)),
+                expected,
+                "{passes} on\n{module}"
+            );
         }
     }
 }
@@ -80,9 +109,15 @@ fn the_engines_agree() {
 fn printing_round_trips() {
     let mut rng = Rng::with_seed(63);
     for round in 0..300 {
-        let module = after(["none", "all", "ssa-minimal"][round % 3], &random_module(&mut rng));
+        let module = after(
+            ["none", "all", "ssa-minimal"][round % 3],
+            &random_module(&mut rng),
+        );
         let again: Module = module.to_string().parse().unwrap();
-        assert_eq!((again.to_string(), interpreted(&again)), (module.to_string(), interpreted(&module)));
+        assert_eq!(
+            (again.to_string(), interpreted(&again)),
+            (module.to_string(), interpreted(&module))
+        );
     }
 }
 
@@ -90,16 +125,34 @@ fn printing_round_trips() {
 fn dead_phis(before: &Function, after: &Function) -> usize {
     let added = |block| &after.params(block)[before.params(block).len()..];
     let edges = || after.blocks().flat_map(|block| after.edges(block));
-    let operands = after.blocks().flat_map(|block| after.insts(block)).flat_map(|inst| after[inst].args());
+    let operands = after
+        .blocks()
+        .flat_map(|block| after.insts(block))
+        .flat_map(|inst| after[inst].args());
     let old_args = edges().flat_map(|edge| &edge.args[..before.params(edge.target).len()]);
-    let (mut worklist, mut needed): (Vec<_>, _) = (operands.chain(old_args).copied().collect(), HashSet::new());
+    let (mut worklist, mut needed): (Vec<_>, _) =
+        (operands.chain(old_args).copied().collect(), HashSet::new());
     while let Some(value) = worklist.pop() {
-        if let (true, Some(Definition::Param(block))) = (needed.insert(value), after.definition(value)) {
-            let position = after.params(block).iter().position(|&param| param == value).unwrap();
-            worklist.extend(edges().filter(|edge| edge.target == block).map(|edge| edge.args[position]));
+        if let (true, Some(Definition::Param(block))) =
+            (needed.insert(value), after.definition(value))
+        {
+            let position = after
+                .params(block)
+                .iter()
+                .position(|&param| param == value)
+                .unwrap();
+            worklist.extend(
+                edges()
+                    .filter(|edge| edge.target == block)
+                    .map(|edge| edge.args[position]),
+            );
         }
     }
-    after.blocks().flat_map(added).filter(|param| !needed.contains(param)).count()
+    after
+        .blocks()
+        .flat_map(added)
+        .filter(|param| !needed.contains(param))
+        .count()
 }
 
 #[test]
@@ -110,15 +163,23 @@ fn only_pruned_form_has_no_dead_phi() {
         // Give every read a use that will outlast it.
         let func = &mut module.functions_mut()[1];
         for block in func.blocks().collect::<Vec<_>>() {
-            let reads = func.insts(block).filter(|&inst| matches!(func[inst].op(), Op::Read(_)));
+            let reads = func
+                .insts(block)
+                .filter(|&inst| matches!(func[inst].op(), Op::Read(_)));
             let values: Vec<_> = reads.filter_map(|inst| func.result(inst)).collect();
-            func.insert_before(func.terminator(block).unwrap(), Instruction::new(Op::Print, &values));
+            func.insert_before(
+                func.terminator(block).unwrap(),
+                Instruction::new(Op::Print, &values),
+            );
         }
         for (form, dead) in PASSES.iter().zip(&mut dead) {
             *dead += dead_phis(&module.functions()[1], &after(form, &module).functions()[1]);
         }
     }
-    assert!(0 == dead[0] && dead[0] < dead[1] && dead[1] < dead[2], "{dead:?}");
+    assert!(
+        0 == dead[0] && dead[0] < dead[1] && dead[1] < dead[2],
+        "{dead:?}"
+    );
 }
 
 #[test]
@@ -128,14 +189,23 @@ fn instructions_compare_by_their_place_after_any_insertions() {
     let (entry, tree) = (func.entry().unwrap(), DominatorTree::of(&*func));
     let mut model: Vec<_> = func.insts(entry).collect();
     for round in 0..3000 {
-        let place = [0, model.len() / 2, model.len() - 1, rng.usize(..model.len())][round / 100 % 4];
-        model.insert(place, func.insert_before(model[place], Instruction::new(Op::Print, &[])));
+        let place = [
+            0,
+            model.len() / 2,
+            model.len() - 1,
+            rng.usize(..model.len()),
+        ][round / 100 % 4];
+        model.insert(
+            place,
+            func.insert_before(model[place], Instruction::new(Op::Print, &[])),
+        );
         if round % 50 == 0 {
             assert!(func.insts(entry).eq(model.iter().copied()));
             assert!(
                 model
                     .windows(2)
-                    .all(|pair| func.dominates(&tree, pair[0], pair[1]) && !func.dominates(&tree, pair[1], pair[0]))
+                    .all(|pair| func.dominates(&tree, pair[0], pair[1])
+                        && !func.dominates(&tree, pair[1], pair[0]))
             );
         }
     }

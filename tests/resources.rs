@@ -14,9 +14,19 @@ use lindom::{DominatorTree, FlowGraph, PostDominatorTree};
 fn a_warm_compute_allocates_nothing() {
     let mut rng = fastrand::Rng::with_seed(81);
     let random = (1..200).map(|size| random_graph(&mut rng, size * 7));
-    let graphs: Vec<_> = random.chain(FAMILIES.map(|name| family(name, 5000))).collect();
-    let (mut tree, mut post, mut frontiers) = (DominatorTree::new(), PostDominatorTree::new(), Frontiers::new());
-    let (mut phis, mut control, mut loops) = (PhiPlacement::new(), ControlDependence::new(), LoopForest::new());
+    let graphs: Vec<_> = random
+        .chain(FAMILIES.map(|name| family(name, 5000)))
+        .collect();
+    let (mut tree, mut post, mut frontiers) = (
+        DominatorTree::new(),
+        PostDominatorTree::new(),
+        Frontiers::new(),
+    );
+    let (mut phis, mut control, mut loops) = (
+        PhiPlacement::new(),
+        ControlDependence::new(),
+        LoopForest::new(),
+    );
     let mut analyze_all = || {
         for graph in &graphs {
             tree.compute(graph);
@@ -37,11 +47,20 @@ fn a_tree_takes_at_most_64_bytes_a_node_and_8_an_edge() {
     for name in FAMILIES {
         for size in [70_000, 100_000, 131_100] {
             let graph = family(name, size);
-            let (peak, budget) =
-                (measure(|| DominatorTree::of(&graph)).1.peak, 64 * graph.node_count() + 8 * edges(&graph).count());
+            let (peak, budget) = (
+                measure(|| DominatorTree::of(&graph)).1.peak,
+                64 * graph.node_count() + 8 * edges(&graph).count(),
+            );
             // Where nearly every edge is kept, the lists' unwritten capacity shows: at most an eighth.
-            let spare = if name == "itworst" { edges(&graph).count() } else { 0 };
-            assert!(peak as usize <= budget + spare, "{name} of {size}: {peak} > {budget}");
+            let spare = if name == "itworst" {
+                edges(&graph).count()
+            } else {
+                0
+            };
+            assert!(
+                peak as usize <= budget + spare,
+                "{name} of {size}: {peak} > {budget}"
+            );
         }
     }
 }
@@ -53,10 +72,18 @@ fn a_million_blocks_fit_a_small_stack() {
             let graph = family(name, 1_000_000);
             let (tree, post) = (DominatorTree::of(&graph), PostDominatorTree::of(&graph));
             assert_eq!(tree.verify(&graph), Ok(()));
-            assert_eq!((tree.postorder().count(), post.postorder().count()), (graph.node_count(), graph.node_count()));
+            assert_eq!(
+                (tree.postorder().count(), post.postorder().count()),
+                (graph.node_count(), graph.node_count())
+            );
         }
     };
-    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(work)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 /// Its frontiers and control dependence have 10¹¹ pairs each.
@@ -79,5 +106,10 @@ fn nest_takes_linear_memory() {
         });
         assert!(usage.peak < 300 * 1_000_000, "{}", usage.peak);
     };
-    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(work)
+        .unwrap()
+        .join()
+        .unwrap();
 }

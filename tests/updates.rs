@@ -22,7 +22,10 @@ impl Model {
         let edit = match rng.u8(..12) {
             0 => Edit::AddNode(new),
             1 => {
-                self.edges.iter_mut().filter(|edge| edge.0 == node).for_each(|edge| edge.0 = new);
+                self.edges
+                    .iter_mut()
+                    .filter(|edge| edge.0 == node)
+                    .for_each(|edge| edge.0 = new);
                 self.edges.push((node, new));
                 Edit::SplitNode { node, new }
             }
@@ -46,19 +49,35 @@ impl Model {
     }
 
     fn check(&self, updater: &DominatorUpdater<u32>, rng: &mut Rng) {
-        let graph = Graph::from_edges(self.nodes as usize, self.edges.clone()).with_entry(self.entry);
+        let graph =
+            Graph::from_edges(self.nodes as usize, self.edges.clone()).with_entry(self.entry);
         let fresh = DominatorTree::of(&graph);
         assert_eq!(verify(&graph, |v| updater.idom(v)), Ok(()));
-        assert_eq!((updater.node_count(), updater.entry()), (graph.node_count(), graph.entry()));
+        assert_eq!(
+            (updater.node_count(), updater.entry()),
+            (graph.node_count(), graph.entry())
+        );
         let set = |nodes: &mut dyn Iterator<Item = u32>| nodes.collect::<BTreeSet<_>>();
-        assert!((0..self.nodes).all(|a| set(&mut updater.successors(a)) == set(&mut graph.successors(a))));
+        assert!(
+            (0..self.nodes)
+                .all(|a| set(&mut updater.successors(a)) == set(&mut graph.successors(a)))
+        );
         for a in 0..=self.nodes {
             let b = rng.u32(..self.nodes);
-            assert_eq!((updater.idom(a), updater.depth(a)), (fresh.idom(a), fresh.depth(a)));
+            assert_eq!(
+                (updater.idom(a), updater.depth(a)),
+                (fresh.idom(a), fresh.depth(a))
+            );
             assert_eq!(updater.is_reachable(a), fresh.is_reachable(a));
             assert_eq!(updater.dominates(a, b), fresh.dominates(a, b));
-            assert_eq!(updater.strictly_dominates(a, b), fresh.strictly_dominates(a, b));
-            assert_eq!(updater.nearest_common_dominator(a, b), fresh.nearest_common_dominator(a, b));
+            assert_eq!(
+                updater.strictly_dominates(a, b),
+                fresh.strictly_dominates(a, b)
+            );
+            assert_eq!(
+                updater.nearest_common_dominator(a, b),
+                fresh.nearest_common_dominator(a, b)
+            );
             assert_eq!(set(&mut updater.children(a)), set(&mut fresh.children(a)));
         }
     }
@@ -69,11 +88,21 @@ fn random_sequences(seed: u64, rounds: usize, largest_batch: usize) {
     let mut updater = DominatorUpdater::new();
     for round in 0..rounds {
         let graph = random_graph(&mut rng, if round % 50 == 0 { 300 } else { 1 + round % 30 });
-        let entry = if round % 3 == 0 { rng.u32(..graph.node_count() as u32) } else { 0 };
-        let mut model = Model { entry, nodes: graph.node_count() as u32, edges: edges(&graph).collect() };
+        let entry = if round % 3 == 0 {
+            rng.u32(..graph.node_count() as u32)
+        } else {
+            0
+        };
+        let mut model = Model {
+            entry,
+            nodes: graph.node_count() as u32,
+            edges: edges(&graph).collect(),
+        };
         updater.compute(&graph.with_entry(entry));
         for _ in 0..30 {
-            let batch: Vec<_> = (0..rng.usize(1..=largest_batch)).map(|_| model.random_edit(&mut rng)).collect();
+            let batch: Vec<_> = (0..rng.usize(1..=largest_batch))
+                .map(|_| model.random_edit(&mut rng))
+                .collect();
             updater.apply(batch).unwrap();
             model.check(&updater, &mut rng);
         }
@@ -93,15 +122,33 @@ fn batches() {
 #[test]
 fn a_misfit_stops_the_batch_and_keeps_the_tree_right() {
     let mut updater = DominatorUpdater::of(&Graph::from_edges(3, [(0, 1), (1, 2)]));
-    let error = updater.apply([Edit::InsertEdge(0, 2), Edit::DeleteEdge(2, 9), Edit::DeleteEdge(0, 1)]).unwrap_err();
+    let error = updater
+        .apply([
+            Edit::InsertEdge(0, 2),
+            Edit::DeleteEdge(2, 9),
+            Edit::DeleteEdge(0, 1),
+        ])
+        .unwrap_err();
     assert_eq!(error.to_string(), "there is no edge 2 -> 9");
     assert_eq!((updater.idom(1), updater.idom(2)), (Some(0), Some(0)));
 
-    updater.apply([Edit::InsertEdge(3, 2), Edit::AddNode(4)]).unwrap();
+    updater
+        .apply([Edit::InsertEdge(3, 2), Edit::AddNode(4)])
+        .unwrap();
     for new in [0, 2, 3] {
-        assert_eq!(updater.apply([Edit::SplitEdge { from: 0, to: 1, new }]), Err(EditError::NotNew(new)));
+        assert_eq!(
+            updater.apply([Edit::SplitEdge {
+                from: 0,
+                to: 1,
+                new
+            }]),
+            Err(EditError::NotNew(new))
+        );
     }
-    assert_eq!(updater.apply([Edit::SplitNode { node: 4, new: 4 }]), Err(EditError::NotNew(4)));
+    assert_eq!(
+        updater.apply([Edit::SplitNode { node: 4, new: 4 }]),
+        Err(EditError::NotNew(4))
+    );
     assert_eq!(updater.apply([Edit::SplitNode { node: 1, new: 4 }]), Ok(()));
     assert!(format!("{updater:?}").contains("4: Some(1)"));
     updater.clear();

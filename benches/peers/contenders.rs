@@ -15,7 +15,12 @@ pub fn dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender
     let largest = graphs.iter().map(Graph::node_count).max().unwrap_or(0);
     let practical = |&&algorithm: &&Algorithm| algorithm != Algorithm::Naive || largest <= 5_000;
     let mut contenders = vec![lindom(graphs), on_clif(graphs), search(graphs)];
-    contenders.extend(Algorithm::ALL[1..].iter().filter(practical).filter_map(|&other| algorithm(graphs, other)));
+    contenders.extend(
+        Algorithm::ALL[1..]
+            .iter()
+            .filter(practical)
+            .filter_map(|&other| algorithm(graphs, other)),
+    );
     contenders.extend([cranelift(graphs), petgraph(graphs)]);
     contenders.extend(llvm.map(|llvm| from_llvm(graphs, llvm)));
     contenders
@@ -35,7 +40,11 @@ pub fn lindom(graphs: &[Graph]) -> Contender<'_> {
         tree.compute(graph);
         check(graph, |v| tree.idom(v));
     }
-    Contender::timing("lindom", move || graphs.iter().for_each(|graph| black_box(&mut tree).compute(graph)))
+    Contender::timing("lindom", move || {
+        graphs
+            .iter()
+            .for_each(|graph| black_box(&mut tree).compute(graph))
+    })
 }
 
 /// `None` if the algorithm refuses one of the graphs.
@@ -45,15 +54,22 @@ fn algorithm(graphs: &[Graph], algorithm: Algorithm) -> Option<Contender<'_>> {
         tree.compute_with(graph, algorithm).ok()?;
         check(graph, |v| tree.idom(v));
     }
-    Some(Contender::timing(format!("lindom-{}", algorithm.name()), move || {
-        graphs.iter().for_each(|graph| black_box(&mut tree).compute_with(graph, algorithm).unwrap());
-    }))
+    Some(Contender::timing(
+        format!("lindom-{}", algorithm.name()),
+        move || {
+            graphs
+                .iter()
+                .for_each(|graph| black_box(&mut tree).compute_with(graph, algorithm).unwrap());
+        },
+    ))
 }
 
 fn search(graphs: &[Graph]) -> Contender<'_> {
     use crate::graph::search::{Numbering, Search};
-    let own: Vec<_> =
-        graphs.iter().map(|graph| crate::graph::Graph::from_edges(graph.node_count(), edges(graph))).collect();
+    let own: Vec<_> = graphs
+        .iter()
+        .map(|graph| crate::graph::Graph::from_edges(graph.node_count(), edges(graph)))
+        .collect();
     let (mut search, mut numbering) = (Search::default(), Numbering::default());
     for (graph, own) in graphs.iter().zip(&own) {
         search.run(own, &mut numbering);
@@ -66,7 +82,8 @@ fn search(graphs: &[Graph]) -> Contender<'_> {
         );
     }
     Contender::timing("lindom-search", move || {
-        own.iter().for_each(|graph| black_box(&mut search).run(graph, &mut numbering))
+        own.iter()
+            .for_each(|graph| black_box(&mut search).run(graph, &mut numbering))
     })
 }
 
@@ -77,13 +94,22 @@ fn clif(graph: &Graph) -> Function {
     let mut cursor = FuncCursor::new(&mut func);
     for v in nodes(graph) {
         cursor.insert_block(blocks[v as usize]);
-        match graph.successors(v).map(|to| blocks[to as usize]).collect::<Vec<_>>()[..] {
+        match graph
+            .successors(v)
+            .map(|to| blocks[to as usize])
+            .collect::<Vec<_>>()[..]
+        {
             [] => cursor.ins().return_(&[]),
             [only] => cursor.ins().jump(only, &[]),
             [first, second] => cursor.ins().brif(selector, first, &[], second, &[]),
             ref targets => {
-                let calls: Vec<_> = targets.iter().map(|&to| cursor.func.dfg.block_call(to, &[])).collect();
-                let table = cursor.func.create_jump_table(JumpTableData::new(calls[0], &calls[1..]));
+                let calls: Vec<_> = targets
+                    .iter()
+                    .map(|&to| cursor.func.dfg.block_call(to, &[]))
+                    .collect();
+                let table = cursor
+                    .func
+                    .create_jump_table(JumpTableData::new(calls[0], &calls[1..]));
                 cursor.ins().br_table(selector, table)
             }
         };
@@ -98,19 +124,29 @@ fn on_clif(graphs: &[Graph]) -> Contender<'_> {
         tree.compute(func);
         check(graph, |v| tree.idom(Block::from_u32(v)).map(Block::as_u32));
     }
-    Contender::timing("lindom-on-clif", move || functions.iter().for_each(|func| black_box(&mut tree).compute(func)))
+    Contender::timing("lindom-on-clif", move || {
+        functions
+            .iter()
+            .for_each(|func| black_box(&mut tree).compute(func))
+    })
 }
 
 /// Its `ControlFlowGraph` is built beforehand, and not timed.
 pub fn cranelift(graphs: &[Graph]) -> Contender<'_> {
-    let inputs: Vec<_> = graphs.iter().map(clif).map(|func| (ControlFlowGraph::with_function(&func), func)).collect();
+    let inputs: Vec<_> = graphs
+        .iter()
+        .map(clif)
+        .map(|func| (ControlFlowGraph::with_function(&func), func))
+        .collect();
     let mut tree = dominator_tree::DominatorTree::new();
     for (graph, (cfg, func)) in graphs.iter().zip(&inputs) {
         tree.compute(func, cfg);
         check(graph, |v| tree.idom(Block::from_u32(v)).map(Block::as_u32));
     }
     Contender::timing("cranelift", move || {
-        inputs.iter().for_each(|(cfg, func)| black_box(&mut tree).compute(func, cfg))
+        inputs
+            .iter()
+            .for_each(|(cfg, func)| black_box(&mut tree).compute(func, cfg))
     })
 }
 
@@ -121,11 +157,17 @@ fn petgraph(graphs: &[Graph]) -> Contender<'_> {
         // Its search takes the earliest edge first.
         own.extend_with_edges(edges(graph));
         let tree = simple_fast(&own, 0.into());
-        check(graph, |v| tree.immediate_dominator(v.into()).map(|idom| idom.index() as u32));
+        check(graph, |v| {
+            tree.immediate_dominator(v.into())
+                .map(|idom| idom.index() as u32)
+        });
         own
     };
     let own: Vec<_> = graphs.iter().map(convert).collect();
-    Contender::timing("petgraph", move || own.iter().for_each(|graph| drop(black_box(simple_fast(graph, 0.into())))))
+    Contender::timing("petgraph", move || {
+        own.iter()
+            .for_each(|graph| drop(black_box(simple_fast(graph, 0.into()))))
+    })
 }
 
 fn parent(answer: &[i64], v: u32) -> Option<u32> {
@@ -142,14 +184,22 @@ pub fn from_llvm<'a>(graphs: &[Graph], llvm: &Llvm) -> Contender<'a> {
 }
 
 pub fn post_dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender<'a>> {
-    let (mut tree, mut driver) = (PostDominatorTree::new(), llvm.map(|llvm| llvm.start(graphs)));
+    let (mut tree, mut driver) = (
+        PostDominatorTree::new(),
+        llvm.map(|llvm| llvm.start(graphs)),
+    );
     for (index, graph) in graphs.iter().enumerate() {
         tree.compute(graph);
         tree.verify(graph).unwrap();
         // Dead blocks and endless loops are matters of convention, where LLVM has its own.
         let backward = edges(graph).map(|(from, to)| (to + 1, from + 1));
-        let exits = nodes(graph).filter(|&v| graph.successors(v).next().is_none()).map(|v| (0, v + 1));
-        let ends = DominatorTree::of(&Graph::from_edges(graph.node_count() + 1, backward.chain(exits)));
+        let exits = nodes(graph)
+            .filter(|&v| graph.successors(v).next().is_none())
+            .map(|v| (0, v + 1));
+        let ends = DominatorTree::of(&Graph::from_edges(
+            graph.node_count() + 1,
+            backward.chain(exits),
+        ));
         if let Some(driver) = &mut driver
             && nodes(graph).all(|v| tree.is_reachable(v) && ends.is_reachable(v + 1))
         {
@@ -157,6 +207,13 @@ pub fn post_dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Cont
             assert!(nodes(graph).all(|v| tree.idom(v) == parent(&answer, v)));
         }
     }
-    let ours = Contender::timing("lindom", move || graphs.iter().for_each(|graph| black_box(&mut tree).compute(graph)));
-    [ours].into_iter().chain(driver.map(|driver| driver.into_contender("post-dominators"))).collect()
+    let ours = Contender::timing("lindom", move || {
+        graphs
+            .iter()
+            .for_each(|graph| black_box(&mut tree).compute(graph))
+    });
+    [ours]
+        .into_iter()
+        .chain(driver.map(|driver| driver.into_contender("post-dominators")))
+        .collect()
 }

@@ -21,11 +21,16 @@ impl Llvm {
     fn compile() -> Option<Self> {
         let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers/llvm.cpp");
         let binary = Path::new(env!("CARGO_TARGET_TMPDIR")).join("llvm-driver");
-        let config = Command::new("llvm-config-22").args(["--cxxflags", "--ldflags", "--libs"]).output().ok()?;
+        let config = Command::new("llvm-config-22")
+            .args(["--cxxflags", "--ldflags", "--libs"])
+            .output()
+            .ok()?;
         let modified = |path: &Path| path.metadata().and_then(|data| data.modified()).ok();
         if modified(&binary) <= modified(&source) {
             let mut compiler = Command::new("c++");
-            compiler.args(["-O3", "-DNDEBUG", "-w", "-o"]).args([&binary, &source]);
+            compiler
+                .args(["-O3", "-DNDEBUG", "-w", "-o"])
+                .args([&binary, &source]);
             compiler.args(String::from_utf8_lossy(&config.stdout).split_whitespace());
             compiler.status().ok().filter(|status| status.success())?;
         }
@@ -33,8 +38,15 @@ impl Llvm {
     }
 
     pub fn start(&self, graphs: &[Graph]) -> Driver {
-        let mut child = Command::new(&self.0).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut driver = Driver { answers: BufReader::new(child.stdout.take().unwrap()), child };
+        let mut child = Command::new(&self.0)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut driver = Driver {
+            answers: BufReader::new(child.stdout.take().unwrap()),
+            child,
+        };
         for graph in graphs {
             let lists = (0..graph.node_count() as u32).map(|v| graph.successors(v).collect());
             driver.ask(&format!("graph {}", encode(&lists.collect::<Vec<_>>())));
@@ -45,8 +57,12 @@ impl Llvm {
 
 /// Lists as the driver reads them: each count before its items.
 pub fn encode(lists: &[Vec<u32>]) -> String {
-    let items = lists.iter().flat_map(|list| [list.len() as u32].into_iter().chain(list.iter().copied()));
-    items.fold(lists.len().to_string(), |text, item| text + " " + &item.to_string())
+    let items = lists
+        .iter()
+        .flat_map(|list| [list.len() as u32].into_iter().chain(list.iter().copied()));
+    items.fold(lists.len().to_string(), |text, item| {
+        text + " " + &item.to_string()
+    })
 }
 
 pub struct Driver {
@@ -56,14 +72,27 @@ pub struct Driver {
 
 impl Driver {
     pub fn ask(&mut self, command: &str) -> Vec<i64> {
-        self.child.stdin.as_ref().unwrap().write_all(format!("{command}\n").as_bytes()).unwrap();
+        self.child
+            .stdin
+            .as_ref()
+            .unwrap()
+            .write_all(format!("{command}\n").as_bytes())
+            .unwrap();
         let mut line = String::new();
-        assert!(self.answers.read_line(&mut line).unwrap() > 0, "the LLVM driver died");
-        line.split_whitespace().map(|word| word.parse().unwrap()).collect()
+        assert!(
+            self.answers.read_line(&mut line).unwrap() > 0,
+            "the LLVM driver died"
+        );
+        line.split_whitespace()
+            .map(|word| word.parse().unwrap())
+            .collect()
     }
 
     pub fn into_contender<'a>(mut self, command: &'static str) -> Contender<'a> {
-        Contender { name: "llvm".into(), pass: Box::new(move || self.ask(command)[0] as f64) }
+        Contender {
+            name: "llvm".into(),
+            pass: Box::new(move || self.ask(command)[0] as f64),
+        }
     }
 }
 

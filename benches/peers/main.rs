@@ -69,23 +69,49 @@ fn main() {
     let llvm = llvm.as_ref();
     match options.task {
         Task::Dominators => compare(&options, |graphs| contenders::dominators(graphs, llvm)),
-        Task::PostDominators => compare(&options, |graphs| contenders::post_dominators(graphs, llvm)),
+        Task::PostDominators => {
+            compare(&options, |graphs| contenders::post_dominators(graphs, llvm))
+        }
         Task::Phis => compare(&options, |graphs| phis::contenders(graphs, llvm)),
-        Task::Updates => updates::run(workloads(&options).into_iter().flat_map(|file| file.1).collect(), llvm),
+        Task::Updates => updates::run(
+            workloads(&options)
+                .into_iter()
+                .flat_map(|file| file.1)
+                .collect(),
+            llvm,
+        ),
         Task::Scale => scale::run(llvm, options.plot.as_deref()),
     }
 }
 
 fn workloads(options: &Options) -> Vec<(String, Vec<Graph>)> {
-    let files = options.corpus.as_deref().map_or(Vec::new(), |folder| corpus::files(folder, "cfg"));
+    let files = options
+        .corpus
+        .as_deref()
+        .map_or(Vec::new(), |folder| corpus::files(folder, "cfg"));
     if files.is_empty() {
         let mut rng = fastrand::Rng::with_seed(1);
         let sizes = || (0..1500).map(|i| 1 + 900 / (1 + i % 300));
-        let reducible = sizes().map(|size| graphs::random_reducible_graph(&mut rng, size)).collect();
-        let arbitrary = sizes().map(|size| graphs::random_graph(&mut rng, size)).collect();
-        return vec![("random-reducible".into(), reducible), ("random".into(), arbitrary)];
+        let reducible = sizes()
+            .map(|size| graphs::random_reducible_graph(&mut rng, size))
+            .collect();
+        let arbitrary = sizes()
+            .map(|size| graphs::random_graph(&mut rng, size))
+            .collect();
+        return vec![
+            ("random-reducible".into(), reducible),
+            ("random".into(), arbitrary),
+        ];
     }
-    files.iter().map(|path| (path.file_stem().unwrap().to_string_lossy().into(), corpus::read_graphs(path))).collect()
+    files
+        .iter()
+        .map(|path| {
+            (
+                path.file_stem().unwrap().to_string_lossy().into(),
+                corpus::read_graphs(path),
+            )
+        })
+        .collect()
 }
 
 fn compare(options: &Options, enter: impl for<'a> Fn(&'a [Graph]) -> Vec<Contender<'a>>) {
@@ -93,11 +119,17 @@ fn compare(options: &Options, enter: impl for<'a> Fn(&'a [Graph]) -> Vec<Contend
     for (corpus, graphs) in workloads(options) {
         let blocks: usize = graphs.iter().map(Graph::node_count).sum();
         let mut contenders = enter(&graphs);
-        contenders.retain(|contender| options.only.is_empty() || options.only.contains(&contender.name));
-        let times = race(contenders, options.rounds).into_iter().map(|(name, ns)| (name, ns / blocks as f64));
+        contenders
+            .retain(|contender| options.only.is_empty() || options.only.contains(&contender.name));
+        let times = race(contenders, options.rounds)
+            .into_iter()
+            .map(|(name, ns)| (name, ns / blocks as f64));
         let times: Vec<_> = times.collect();
         for (contender, time) in times.iter().filter(|_| options.json) {
-            println!("{}", serde_json::json!({"corpus": corpus, "contender": contender, "ns_per_block": time}));
+            println!(
+                "{}",
+                serde_json::json!({"corpus": corpus, "contender": contender, "ns_per_block": time})
+            );
         }
         columns.push((corpus, blocks, times));
     }
@@ -111,16 +143,36 @@ fn compare(options: &Options, enter: impl for<'a> Fn(&'a [Graph]) -> Vec<Contend
             names.push(name);
         }
     }
-    let heads: String = columns.iter().map(|column| format!(" {:>10} |", column.0)).collect();
-    println!("| {:32} |{heads} lindom over it |\n|---|{}---:|", "ns a block", "---:|".repeat(columns.len()));
+    let heads: String = columns
+        .iter()
+        .map(|column| format!(" {:>10} |", column.0))
+        .collect();
+    println!(
+        "| {:32} |{heads} lindom over it |\n|---|{}---:|",
+        "ns a block",
+        "---:|".repeat(columns.len())
+    );
     for name in names {
         let (mut cells, mut logs) = (String::new(), Vec::new());
         for (_, blocks, times) in &columns {
             let time = times.iter().find(|row| row.0 == *name).map(|row| row.1);
-            cells += &format!(" {:>10} |", time.map_or("-".into(), |time| format!("{time:.1}")));
-            logs.extend(time.filter(|_| *blocks >= REAL).map(|time| (times[0].1 / time).ln()));
+            cells += &format!(
+                " {:>10} |",
+                time.map_or("-".into(), |time| format!("{time:.1}"))
+            );
+            logs.extend(
+                time.filter(|_| *blocks >= REAL)
+                    .map(|time| (times[0].1 / time).ln()),
+            );
         }
         let mean = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
-        println!("| {name:32} |{cells} {:>14} |", if logs.is_empty() { "-".into() } else { format!("{mean:.2}") });
+        println!(
+            "| {name:32} |{cells} {:>14} |",
+            if logs.is_empty() {
+                "-".into()
+            } else {
+                format!("{mean:.2}")
+            }
+        );
     }
 }

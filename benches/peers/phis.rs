@@ -17,7 +17,10 @@ impl Function<'_> {
     fn place(&self, placement: &mut PhiPlacement<u32>) -> i64 {
         placement.compute(self.graph, &self.tree);
         let sum = |phis: &[u32]| phis.iter().map(|&v| i64::from(v) + 1).sum::<i64>();
-        self.variables.iter().map(|definitions| sum(placement.place(definitions.iter().copied()))).sum()
+        self.variables
+            .iter()
+            .map(|definitions| sum(placement.place(definitions.iter().copied())))
+            .sum()
     }
 }
 
@@ -28,14 +31,27 @@ pub fn contenders<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender
     for (index, graph) in graphs.iter().enumerate() {
         let (n, tree) = (graph.node_count(), DominatorTree::of(graph));
         let variable = |_| (0..rng.usize(1..=5)).map(|_| rng.u32(..n as u32)).collect();
-        let function = Function { graph, tree, variables: (0..n.div_ceil(4)).map(variable).collect() };
+        let function = Function {
+            graph,
+            tree,
+            variables: (0..n.div_ceil(4)).map(variable).collect(),
+        };
         if let Some(driver) = &mut driver {
-            let theirs = driver.ask(&format!("definitions {index} {}", encode(&function.variables)));
+            let theirs = driver.ask(&format!(
+                "definitions {index} {}",
+                encode(&function.variables)
+            ));
             assert_eq!(theirs, [function.place(&mut placement)]);
         }
         functions.push(function);
     }
-    let ours =
-        Contender::timing("lindom", move || functions.iter().for_each(|f| _ = black_box(f.place(&mut placement))));
-    [ours].into_iter().chain(driver.map(|driver| driver.into_contender("phis"))).collect()
+    let ours = Contender::timing("lindom", move || {
+        functions
+            .iter()
+            .for_each(|f| _ = black_box(f.place(&mut placement)))
+    });
+    [ours]
+        .into_iter()
+        .chain(driver.map(|driver| driver.into_contender("phis")))
+        .collect()
 }

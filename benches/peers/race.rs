@@ -13,7 +13,10 @@ pub struct Contender<'a> {
 
 impl<'a> Contender<'a> {
     pub fn timing(name: impl Into<String>, mut work: impl FnMut() + 'a) -> Self {
-        Self { name: name.into(), pass: Box::new(move || nanoseconds(&mut work)) }
+        Self {
+            name: name.into(),
+            pass: Box::new(move || nanoseconds(&mut work)),
+        }
     }
 }
 
@@ -39,5 +42,9 @@ pub fn race(mut contenders: Vec<Contender>, rounds: usize) -> Vec<(String, f64)>
             }
         }
     }
-    contenders.into_iter().map(|contender| contender.name).zip(best).collect()
+    contenders
+        .into_iter()
+        .map(|contender| contender.name)
+        .zip(best)
+        .collect()
 }

@@ -21,7 +21,10 @@ fn measure(name: &str, llvm: Option<&Llvm>) -> Curves {
         let graphs = [family(name, size)];
         let mut contenders = vec![lindom(&graphs)];
         contenders.extend(running[1].then(|| cranelift(&graphs)));
-        contenders.extend(llvm.filter(|_| running[2]).map(|llvm| from_llvm(&graphs, llvm)));
+        contenders.extend(
+            llvm.filter(|_| running[2])
+                .map(|llvm| from_llvm(&graphs, llvm)),
+        );
         for (name, time) in race(contenders, 5) {
             let index = NAMES.iter().position(|known| *known == name).unwrap();
             curves[index].push(time / (graphs[0].node_count() + edges(&graphs[0]).count()) as f64);
@@ -32,14 +35,20 @@ fn measure(name: &str, llvm: Option<&Llvm>) -> Curves {
 }
 
 pub fn run(llvm: Option<&Llvm>, plot: Option<&Path>) {
-    println!("| ns a node and edge | at 10^4 | at 10^6 | growth | over chain | cranelift at 10^4 | llvm at 10^4 |");
+    println!(
+        "| ns a node and edge | at 10^4 | at 10^6 | growth | over chain | cranelift at 10^4 | llvm at 10^4 |"
+    );
     println!("|---|---:|---:|---:|---:|---:|---:|");
     let mut panels: Vec<(&str, Curves)> = Vec::new();
     for name in FAMILIES {
         let curves = measure(name, llvm);
         let (small, large) = (curves[0][2], curves[0][6]);
         let chain = panels.first().map_or(large, |chain| chain.1[0][6]);
-        let [cranelift, llvm] = [1, 2].map(|peer| curves[peer].get(2).map_or("-".into(), |time| format!("{time:.0}")));
+        let [cranelift, llvm] = [1, 2].map(|peer| {
+            curves[peer]
+                .get(2)
+                .map_or("-".into(), |time| format!("{time:.0}"))
+        });
         println!(
             "| {name} | {small:.1} | {large:.1} | {:.2} | {:.2} | {cranelift} | {llvm} |",
             large / small,

@@ -17,12 +17,16 @@ fn script(graph: &Graph, rng: &mut Rng) -> Vec<Step> {
     let mut steps = Vec::new();
     for _ in 0..500 {
         let (from, distance) = (rng.u32(..n), [1, 1, 2, 3][rng.usize(..4)]);
-        let to = (0..distance).try_fold(from, |v, _| rng.choice(graph.successors(v).collect::<Vec<_>>()));
+        let to = (0..distance).try_fold(from, |v, _| {
+            rng.choice(graph.successors(v).collect::<Vec<_>>())
+        });
         // LLVM's `deleteEdge` must not be told of an edge that has a twin.
         let twins = |&to: &u32| graph.successors(from).filter(|&other| other == to).count();
         if let Some(to) = to.filter(|to| twins(to) == usize::from(distance == 1)) {
             let first = u32::from(distance > 1);
-            steps.extend([first, 1 - first].map(|insert| vec![insert, from, to, rng.u32(..n), rng.u32(..n)]));
+            steps.extend(
+                [first, 1 - first].map(|insert| vec![insert, from, to, rng.u32(..n), rng.u32(..n)]),
+            );
         }
     }
     steps
@@ -37,10 +41,18 @@ pub fn run(mut graphs: Vec<Graph>, llvm: Option<&Llvm>) {
         let (mut tree, mut updater) = (DominatorTree::new(), DominatorUpdater::of(graph));
         let (mut rebuild, mut best) = (f64::INFINITY, vec![[f64::INFINITY; 2]; steps.len()]);
         for _ in 0..ROUNDS {
-            rebuild = (0..3).map(|_| nanoseconds(|| tree.compute(graph))).fold(rebuild, f64::min);
-            let reply = driver.as_mut().map(|driver| driver.ask(&format!("edits {index} {}", encode(&steps))));
+            rebuild = (0..3)
+                .map(|_| nanoseconds(|| tree.compute(graph)))
+                .fold(rebuild, f64::min);
+            let reply = driver
+                .as_mut()
+                .map(|driver| driver.ask(&format!("edits {index} {}", encode(&steps))));
             for (i, (step, best)) in steps.iter().zip(&mut best).enumerate() {
-                let edit = if step[0] == 1 { Edit::InsertEdge } else { Edit::DeleteEdge }(step[1], step[2]);
+                let edit = if step[0] == 1 {
+                    Edit::InsertEdge
+                } else {
+                    Edit::DeleteEdge
+                }(step[1], step[2]);
                 let mut answer = false;
                 best[0] = best[0].min(nanoseconds(|| {
                     updater.apply([edit]).unwrap();
@@ -60,13 +72,31 @@ pub fn run(mut graphs: Vec<Graph>, llvm: Option<&Llvm>) {
     if ours.is_empty() {
         return println!("no graph has 500 blocks");
     }
-    let median = |values: &mut [f64]| *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
+    let median = |values: &mut [f64]| {
+        *values
+            .select_nth_unstable_by(values.len() / 2, f64::total_cmp)
+            .1
+    };
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     println!("{} edits in {} functions", ours.len(), graphs.len());
-    println!("lindom: median {:.0} ns, mean {:.0} ns", median(&mut ours), mean(&ours));
-    println!("the median edit is {:.1} times cheaper than a rebuild", median(&mut savings));
+    println!(
+        "lindom: median {:.0} ns, mean {:.0} ns",
+        median(&mut ours),
+        mean(&ours)
+    );
+    println!(
+        "the median edit is {:.1} times cheaper than a rebuild",
+        median(&mut savings)
+    );
     if llvm.is_some() {
-        println!("llvm: median {:.0} ns, mean {:.0} ns", median(&mut theirs), mean(&theirs));
-        println!("lindom's mean over llvm's: {:.2}", mean(&ours) / mean(&theirs));
+        println!(
+            "llvm: median {:.0} ns, mean {:.0} ns",
+            median(&mut theirs),
+            mean(&theirs)
+        );
+        println!(
+            "lindom's mean over llvm's: {:.2}",
+            mean(&ours) / mean(&theirs)
+        );
     }
 }

@@ -14,7 +14,13 @@ pub struct Program {
     pub blocks: Vec<Block>,
 }
 
-pub const SHAPES: [&str; 5] = ["diamonds", "nest", "nested diamonds", "wide switch", "one block"];
+pub const SHAPES: [&str; 5] = [
+    "diamonds",
+    "nest",
+    "nested diamonds",
+    "wide switch",
+    "one block",
+];
 
 /// About `size` blocks or statements, and a tenth as many variables.
 pub fn program(shape: &str, size: usize) -> Program {
@@ -24,7 +30,11 @@ pub fn program(shape: &str, size: usize) -> Program {
         selector,
         successors: successors.into(),
     };
-    let mut blocks = vec![block(&(0..variables).map(|v| [v, 0]).collect::<Vec<_>>(), 0, &[1])];
+    let mut blocks = vec![block(
+        &(0..variables).map(|v| [v, 0]).collect::<Vec<_>>(),
+        0,
+        &[1],
+    )];
     match shape {
         // Every variable lives from the entry to the end.
         "diamonds" => {
@@ -41,9 +51,16 @@ pub fn program(shape: &str, size: usize) -> Program {
         // Every fifth loop has a counter, which lives through all the loops inside.
         "nest" => {
             let loops = size / 2;
-            let counter = |depth: usize| (depth.is_multiple_of(5) && depth / 5 < variables).then_some(depth / 5);
-            blocks
-                .extend((1..=loops).map(|depth| block(counter(depth + 1).map(|v| [v, 0]).as_slice(), 0, &[depth + 1])));
+            let counter = |depth: usize| {
+                (depth.is_multiple_of(5) && depth / 5 < variables).then_some(depth / 5)
+            };
+            blocks.extend((1..=loops).map(|depth| {
+                block(
+                    counter(depth + 1).map(|v| [v, 0]).as_slice(),
+                    0,
+                    &[depth + 1],
+                )
+            }));
             let latch = |depth| {
                 block(
                     counter(depth).map(|v| [v, v]).as_slice(),
@@ -65,14 +82,26 @@ pub fn program(shape: &str, size: usize) -> Program {
                     block(&[], v, &[top + 4, top + 4]),
                 ]);
             }
-            blocks.extend((0..loops).map(|out| block(&[], 0, &[1 + 4 * (loops - 1 - out), 4 * loops + out + 2])));
+            blocks.extend(
+                (0..loops)
+                    .map(|out| block(&[], 0, &[1 + 4 * (loops - 1 - out), 4 * loops + out + 2])),
+            );
         }
         // Each case goes through a temporary to one result.
         "wide switch" => {
             blocks.push(block(&[], 0, &(2..size).collect::<Vec<_>>()));
-            blocks.extend((2..size).map(|case| block(&[[case % variables; 2], [0, case % variables]], 0, &[size])));
+            blocks
+                .extend((2..size).map(|case| {
+                    block(&[[case % variables; 2], [0, case % variables]], 0, &[size])
+                }));
         }
-        _ => blocks.push(block(&(0..size).map(|i| [(i + 1) % variables, i % variables]).collect::<Vec<_>>(), 0, &[2])),
+        _ => blocks.push(block(
+            &(0..size)
+                .map(|i| [(i + 1) % variables, i % variables])
+                .collect::<Vec<_>>(),
+            0,
+            &[2],
+        )),
     }
     blocks.push(block(&[], 0, &[]));
     Program { variables, blocks }

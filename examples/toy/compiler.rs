@@ -37,7 +37,10 @@ pub fn compile(source: &str) -> Result<Module> {
             _ => _ = ahead.next(),
         }
     }
-    std::iter::from_fn(|| (!tokens.peek().0.is_empty()).then(|| Compiler::function(&mut tokens, &arities))).collect()
+    std::iter::from_fn(|| {
+        (!tokens.peek().0.is_empty()).then(|| Compiler::function(&mut tokens, &arities))
+    })
+    .collect()
 }
 
 struct Compiler<'a, 'c> {
@@ -51,26 +54,44 @@ struct Compiler<'a, 'c> {
 }
 
 impl<'a, 'c> Compiler<'a, 'c> {
-    fn function(tokens: &'c mut Tokens<'a>, arities: &'c HashMap<&'a str, usize>) -> Result<Function> {
+    fn function(
+        tokens: &'c mut Tokens<'a>,
+        arities: &'c HashMap<&'a str, usize>,
+    ) -> Result<Function> {
         let (name, params) = tokens.header()?;
         let (builder, variables) = (Builder::new(name, signature(params.len())), HashMap::new());
-        let mut this = Self { tokens, arities, builder, variables, labels: BTreeMap::new(), loop_exits: Vec::new() };
+        let mut this = Self {
+            tokens,
+            arities,
+            builder,
+            variables,
+            labels: BTreeMap::new(),
+            loop_exits: Vec::new(),
+        };
         for (name, value) in params.into_iter().zip(this.builder.params().to_vec()) {
             this.assign(name, value);
         }
         this.block(0)?;
         let zero = this.builder.constant(Scalar::I64(0));
         this.builder.effect(Op::Return, &[zero]);
-        this.labels.values().find_map(|label| label.1).map_or(Ok(this.builder.finish()), |goto| Err(undefined(goto)))
+        this.labels
+            .values()
+            .find_map(|label| label.1)
+            .map_or(Ok(this.builder.finish()), |goto| Err(undefined(goto)))
     }
 
     fn assign(&mut self, name: &'a str, value: Value) {
-        let variable = *self.variables.entry(name).or_insert_with(|| self.builder.variable(name, Type::I64));
+        let variable = *self
+            .variables
+            .entry(name)
+            .or_insert_with(|| self.builder.variable(name, Type::I64));
         self.builder.write(variable, value);
     }
 
     fn label(&mut self, name: Token<'a>) -> &mut (Block, Option<Token<'a>>) {
-        self.labels.entry(name.0).or_insert_with(|| (self.builder.block(name.0), Some(name)))
+        self.labels
+            .entry(name.0)
+            .or_insert_with(|| (self.builder.block(name.0), Some(name)))
     }
 
     /// Ends the current block with a jump to `target`, and goes on in `next`.
@@ -81,7 +102,10 @@ impl<'a, 'c> Compiler<'a, 'c> {
 
     /// Goes on in `then` if the next expression is not zero, and else branches to `otherwise`.
     fn branch(&mut self, then: Block, otherwise: Block) -> Result<()> {
-        let (value, zero) = (self.expression(0, 0)?, self.builder.constant(Scalar::I64(0)));
+        let (value, zero) = (
+            self.expression(0, 0)?,
+            self.builder.constant(Scalar::I64(0)),
+        );
         let is_true = self.builder.value(Op::Icmp(Ne), &[value, zero]);
         self.builder.brif(is_true, then, otherwise);
         self.builder.switch_to(then);
@@ -101,7 +125,8 @@ impl<'a, 'c> Compiler<'a, 'c> {
         let first = self.tokens.name()?;
         match first.0 {
             "if" => {
-                let [then, otherwise, join] = ["then", "else", "join"].map(|name| self.builder.block(name));
+                let [then, otherwise, join] =
+                    ["then", "else", "join"].map(|name| self.builder.block(name));
                 self.branch(then, otherwise)?;
                 self.block(depth)?;
                 self.jump(join, otherwise);
@@ -111,7 +136,8 @@ impl<'a, 'c> Compiler<'a, 'c> {
                 self.jump(join, join);
             }
             "while" => {
-                let [header, body, exit] = ["while", "do", "end"].map(|name| self.builder.block(name));
+                let [header, body, exit] =
+                    ["while", "do", "end"].map(|name| self.builder.block(name));
                 self.jump(header, header);
                 self.branch(body, exit)?;
                 self.loop_exits.push(exit);
@@ -121,11 +147,17 @@ impl<'a, 'c> Compiler<'a, 'c> {
             }
             _ if self.tokens.eat(":") => {
                 let (block, pending) = self.label(first);
-                let block =
-                    pending.take().map(|_| *block).ok_or(Error::Expected { line: first.1, what: "a new label" })?;
+                let block = pending.take().map(|_| *block).ok_or(Error::Expected {
+                    line: first.1,
+                    what: "a new label",
+                })?;
                 self.jump(block, block);
             }
-            _ => return self.simple_statement(first).and_then(|()| self.tokens.expect(";")),
+            _ => {
+                return self
+                    .simple_statement(first)
+                    .and_then(|()| self.tokens.expect(";"));
+            }
         }
         Ok(())
     }
@@ -133,7 +165,12 @@ impl<'a, 'c> Compiler<'a, 'c> {
     fn simple_statement(&mut self, first: Token<'a>) -> Result<()> {
         match first.0 {
             "break" => {
-                _ = self.builder.jump(*self.loop_exits.last().ok_or(self.tokens.expected("a loop around `break`"))?)
+                _ = self.builder.jump(
+                    *self
+                        .loop_exits
+                        .last()
+                        .ok_or(self.tokens.expected("a loop around `break`"))?,
+                )
             }
             "goto" => {
                 let name = self.tokens.name()?;
@@ -142,10 +179,20 @@ impl<'a, 'c> Compiler<'a, 'c> {
             }
             "return" | "print" => {
                 let value = self.expression(0, 0)?;
-                self.builder.effect(if first.0 == "print" { Op::Print } else { Op::Return }, &[value]);
+                self.builder.effect(
+                    if first.0 == "print" {
+                        Op::Print
+                    } else {
+                        Op::Return
+                    },
+                    &[value],
+                );
             }
             name => {
-                let value = self.tokens.expect("=").and_then(|()| self.expression(0, 0))?;
+                let value = self
+                    .tokens
+                    .expect("=")
+                    .and_then(|()| self.expression(0, 0))?;
                 self.assign(name, value);
             }
         }
@@ -161,7 +208,9 @@ impl<'a, 'c> Compiler<'a, 'c> {
     fn expression(&mut self, floor: u8, depth: usize) -> Result<Value> {
         self.check_nesting(depth)?;
         let mut left = self.operand(depth + 1)?;
-        while let Some((_, precedence, op)) = OPERATORS.into_iter().find(|row| row.1 > floor && self.tokens.eat(row.0))
+        while let Some((_, precedence, op)) = OPERATORS
+            .into_iter()
+            .find(|row| row.1 > floor && self.tokens.eat(row.0))
         {
             let right = self.expression(precedence, depth + 1)?;
             left = self.builder.value(op, &[left, right]);
@@ -177,13 +226,20 @@ impl<'a, 'c> Compiler<'a, 'c> {
             self.tokens.next();
             return Ok(self.builder.constant(Scalar::I64(number)));
         } else if self.tokens.eat("(") {
-            return self.expression(0, depth).and_then(|value| self.tokens.expect(")").map(|()| value));
+            return self
+                .expression(0, depth)
+                .and_then(|value| self.tokens.expect(")").map(|()| value));
         }
         let name = self.tokens.name()?;
         if !self.tokens.eat("(") {
-            return Ok(self.builder.read(*self.variables.get(name.0).ok_or(undefined(name))?));
+            return Ok(self
+                .builder
+                .read(*self.variables.get(name.0).ok_or(undefined(name))?));
         }
-        let (arity, mut args) = (*self.arities.get(name.0).ok_or(undefined(name))?, Vec::new());
+        let (arity, mut args) = (
+            *self.arities.get(name.0).ok_or(undefined(name))?,
+            Vec::new(),
+        );
         while args.len() < arity {
             if !args.is_empty() {
                 self.tokens.expect(",")?;
@@ -196,6 +252,10 @@ impl<'a, 'c> Compiler<'a, 'c> {
     }
 
     fn check_nesting(&self, depth: usize) -> Result<()> {
-        if depth < MAX_NESTING { Ok(()) } else { Err(self.tokens.expected("less nesting")) }
+        if depth < MAX_NESTING {
+            Ok(())
+        } else {
+            Err(self.tokens.expected("less nesting"))
+        }
     }
 }

@@ -23,7 +23,10 @@ impl std::error::Error for Error {}
 pub type Token<'a> = (&'a str, usize);
 
 pub fn undefined((name, line): Token) -> Error {
-    Error::Undefined { line, name: name.into() }
+    Error::Undefined {
+        line,
+        name: name.into(),
+    }
 }
 
 /// The tokens still to come, the next one last.
@@ -39,15 +42,26 @@ impl<'a> Tokens<'a> {
         for (line, number) in source.trim_start_matches('\u{feff}').lines().zip(1..) {
             let mut rest = line.split('#').next().unwrap_or("").trim();
             while !rest.is_empty() {
-                let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
-                let is_pair = ["==", "!=", "<=", ">="].iter().any(|pair| rest.starts_with(pair));
-                let (token, after) = rest.split_at(if is_pair { 2 } else { word.max(rest.ceil_char_boundary(1)) });
+                let word = rest
+                    .find(|c: char| !c.is_alphanumeric() && c != '_')
+                    .unwrap_or(rest.len());
+                let is_pair = ["==", "!=", "<=", ">="]
+                    .iter()
+                    .any(|pair| rest.starts_with(pair));
+                let (token, after) = rest.split_at(if is_pair {
+                    2
+                } else {
+                    word.max(rest.ceil_char_boundary(1))
+                });
                 stack.push((token, number));
                 rest = after.trim_start();
             }
         }
         stack.reverse();
-        Self { stack, end: ("", source.lines().count()) }
+        Self {
+            stack,
+            end: ("", source.lines().count()),
+        }
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -63,15 +77,26 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn expected(&self, what: &'static str) -> Error {
-        Error::Expected { line: self.peek().1, what }
+        Error::Expected {
+            line: self.peek().1,
+            what,
+        }
     }
 
     pub fn expect(&mut self, text: &'static str) -> Result<(), Error> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(text)) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.expected(text))
+        }
     }
 
     pub fn name(&mut self) -> Result<Token<'a>, Error> {
-        if self.peek().0.starts_with(char::is_alphabetic) { Ok(self.next()) } else { Err(self.expected("a name")) }
+        if self.peek().0.starts_with(char::is_alphabetic) {
+            Ok(self.next())
+        } else {
+            Err(self.expected("a name"))
+        }
     }
 
     /// `fn name(a, b)`.

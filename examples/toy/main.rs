@@ -27,15 +27,22 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let mut out = String::new();
-    let outcome = std::fs::read_to_string(path).map_err(Box::from).and_then(|source| {
-        if rest == ["--ir"] {
-            return optimized(&source).map(|module| out = module.to_string());
-        }
-        let numbers: Result<Vec<_>, _> = rest.iter().map(|word| word.parse().map(Scalar::I64)).collect();
-        run(&source, &numbers?, &mut out)
-    });
+    let outcome = std::fs::read_to_string(path)
+        .map_err(Box::from)
+        .and_then(|source| {
+            if rest == ["--ir"] {
+                return optimized(&source).map(|module| out = module.to_string());
+            }
+            let numbers: Result<Vec<_>, _> = rest
+                .iter()
+                .map(|word| word.parse().map(Scalar::I64))
+                .collect();
+            run(&source, &numbers?, &mut out)
+        });
     print!("{out}");
-    outcome.inspect_err(|error| eprintln!("{path}: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    outcome
+        .inspect_err(|error| eprintln!("{path}: {error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
 
 #[cfg(test)]
@@ -54,8 +61,14 @@ mod tests {
     #[test]
     fn the_samples_print_the_right_numbers() {
         assert_eq!(output(include_str!("programs/fib.toy"), 20), "6765\n");
-        assert_eq!(output(include_str!("programs/primes.toy"), 20), "2\n3\n5\n7\n11\n13\n17\n19\n");
-        assert_eq!([27, 6, 1].map(|start| output(COLLATZ, start)), ["111\n", "8\n", "0\n"]);
+        assert_eq!(
+            output(include_str!("programs/primes.toy"), 20),
+            "2\n3\n5\n7\n11\n13\n17\n19\n"
+        );
+        assert_eq!(
+            [27, 6, 1].map(|start| output(COLLATZ, start)),
+            ["111\n", "8\n", "0\n"]
+        );
     }
 
     #[test]
@@ -65,8 +78,15 @@ mod tests {
 
     #[test]
     fn errors_name_their_line() {
-        for statement in ["break;", "goto nowhere;", "print y;", "x = (1;", "x = f();", "a: a:", &"x = (".repeat(9999)]
-        {
+        for statement in [
+            "break;",
+            "goto nowhere;",
+            "print y;",
+            "x = (1;",
+            "x = f();",
+            "a: a:",
+            &"x = (".repeat(9999),
+        ] {
             let error = compiler::compile(&format!("fn main() {{\n{statement} }}")).unwrap_err();
             assert!(error.to_string().starts_with("line 2: "), "{error}");
         }

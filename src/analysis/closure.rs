@@ -19,14 +19,26 @@ impl<'a> Closure<'a> {
     pub(super) fn new(tree: &'a Shape, crossings: &'a Crossings) -> Self {
         let keys = crossings.keys.keys();
         let mut least = [&vec![0; keys.len()], keys].concat();
-        (1..keys.len()).rev().for_each(|i| least[i] = least[2 * i].min(least[2 * i + 1]));
-        Self { tree, crossings, least, stack: Vec::new() }
+        (1..keys.len())
+            .rev()
+            .for_each(|i| least[i] = least[2 * i].min(least[2 * i + 1]));
+        Self {
+            tree,
+            crossings,
+            least,
+            stack: Vec::new(),
+        }
     }
 
     /// Adds a node, and reports the source of each edge that controls it but no earlier node.
     pub fn add<N: Node>(&mut self, node: N, mut report: impl FnMut(N)) {
-        let Some(x) = self.tree.number(node) else { return };
-        let (edges, range) = (self.crossings.edges.len(), self.crossings.range(self.tree, x));
+        let Some(x) = self.tree.number(node) else {
+            return;
+        };
+        let (edges, range) = (
+            self.crossings.edges.len(),
+            self.crossings.range(self.tree, x),
+        );
         let (mut start, mut end) = (edges + range.start, edges + range.end);
         while start < end {
             self.stack.extend((start % 2 == 1).then_some(start));

@@ -66,13 +66,17 @@ impl<N: Node> ControlDependence<N> {
         self.tree.copy_from(tree);
         self.reversed_edges.clear();
         for from in tree.nodes().skip(1) {
-            let targets = graph.successors(tree.node(from)).map(|to| tree.numbering.number[Id::of(to)]);
+            let targets = graph
+                .successors(tree.node(from))
+                .map(|to| tree.numbering.number[Id::of(to)]);
             self.reversed_edges.extend(targets.map(|to| (to, from)));
         }
         self.predecessors.group(tree.len(), &self.reversed_edges);
         let predecessors = |v| self.predecessors[v].iter().copied();
-        self.by_edge.compute(tree, Report::EverySource, predecessors);
-        self.by_branch.compute(tree, Report::FirstEdge, predecessors);
+        self.by_edge
+            .compute(tree, Report::EverySource, predecessors);
+        self.by_branch
+            .compute(tree, Report::FirstEdge, predecessors);
         self.equivalence.compute(tree, &self.by_edge);
     }
 
@@ -84,9 +88,12 @@ impl<N: Node> ControlDependence<N> {
     /// The nodes that the edge from `from` to `to` controls, starting with `to`. For a pair that is
     /// no edge of the graph the answer means nothing.
     pub fn controlled_by(&self, from: N, to: N) -> impl Iterator<Item = N> {
-        let stop = self.number(from).map_or(Pre::NONE, |from| self.tree[from].parent);
+        let stop = self
+            .number(from)
+            .map_or(Pre::NONE, |from| self.tree[from].parent);
         let path = successors(self.number(to), |&v| self.tree.parent(v));
-        path.take_while(move |&v| v > stop).map(|v| self.tree.node(v))
+        path.take_while(move |&v| v > stop)
+            .map(|v| self.tree.node(v))
     }
 
     /// The edges that control `node`, as source and target. Parallel edges count as one.
@@ -97,7 +104,9 @@ impl<N: Node> ControlDependence<N> {
 
     /// The sources of the edges that control `node`.
     pub fn controlling_nodes(&self, node: N) -> impl Iterator<Item = N> {
-        self.by_branch.leaving(&self.tree, self.number(node)).map(|(_, from)| self.tree.node(from))
+        self.by_branch
+            .leaving(&self.tree, self.number(node))
+            .map(|(_, from)| self.tree.node(from))
     }
 
     /// Whether `a` and `b` are reachable and the same edges control them. O(1).
@@ -107,7 +116,10 @@ impl<N: Node> ControlDependence<N> {
 
     /// The nodes that the same edges control as `node`, itself included.
     pub fn equivalents(&self, node: N) -> impl Iterator<Item = N> {
-        self.class(node).into_iter().flat_map(|class| &self.equivalence.members[class]).map(|&v| self.tree.node(v))
+        self.class(node)
+            .into_iter()
+            .flat_map(|class| &self.equivalence.members[class])
+            .map(|&v| self.tree.node(v))
     }
 
     pub(crate) fn closure(&self) -> Closure<'_> {

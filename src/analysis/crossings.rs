@@ -38,7 +38,12 @@ pub(super) struct Crossings {
 }
 
 impl Crossings {
-    pub fn compute<I: Iterator<Item = Pre>>(&mut self, tree: &Shape, report: Report, targets: impl Fn(Pre) -> I) {
+    pub fn compute<I: Iterator<Item = Pre>>(
+        &mut self,
+        tree: &Shape,
+        report: Report,
+        targets: impl Fn(Pre) -> I,
+    ) {
         self.edges.clear();
         self.keys.clear();
         self.wavelet = None;
@@ -55,7 +60,11 @@ impl Crossings {
                 self.follows_idom[to] |= after_idom > from.0;
                 if key <= from.0 {
                     self.edges.push((from, to));
-                    self.keys.push(if report == Report::FirstEdge { key } else { after_idom });
+                    self.keys.push(if report == Report::FirstEdge {
+                        key
+                    } else {
+                        after_idom
+                    });
                 }
             }
         }
@@ -72,25 +81,41 @@ impl Crossings {
     /// The first edge of least key in `range`, if it leaves the subtree of `x`.
     #[inline]
     fn find(&self, range: Range<usize>, x: Pre) -> Option<usize> {
-        (!range.is_empty()).then(|| self.keys.least(range)).filter(|&edge| self.keys.keys()[edge] <= x.0)
+        (!range.is_empty())
+            .then(|| self.keys.least(range))
+            .filter(|&edge| self.keys.keys()[edge] <= x.0)
     }
 
     /// Like `find`, among the edges whose key is at least `floor`.
     #[inline]
-    pub fn find_from(&mut self, tree: &Shape, range: Range<usize>, x: Pre, floor: u32) -> Option<usize> {
+    pub fn find_from(
+        &mut self,
+        tree: &Shape,
+        range: Range<usize>,
+        x: Pre,
+        floor: u32,
+    ) -> Option<usize> {
         let (least, keys) = (self.find(range.clone(), x)?, self.keys.keys());
         let edge = if keys[least] >= floor {
             least
         } else if range.len() <= 64 {
-            range.filter(|&edge| keys[edge] >= floor).min_by_key(|&edge| keys[edge])?
+            range
+                .filter(|&edge| keys[edge] >= floor)
+                .min_by_key(|&edge| keys[edge])?
         } else {
-            self.wavelet.get_or_insert_with(|| Wavelet::new(keys, tree.len() as u32)).least_from(range, floor)?
+            self.wavelet
+                .get_or_insert_with(|| Wavelet::new(keys, tree.len() as u32))
+                .least_from(range, floor)?
         };
         (keys[edge] <= x.0).then_some(edge)
     }
 
     /// The edges that leave the subtree of `x`, or lead back to `x`.
-    pub fn leaving(&self, tree: &Shape, x: Option<Pre>) -> impl Iterator<Item = (Pre, Pre)> + use<'_> {
+    pub fn leaving(
+        &self,
+        tree: &Shape,
+        x: Option<Pre>,
+    ) -> impl Iterator<Item = (Pre, Pre)> + use<'_> {
         let mut ranges: SmallVec<[_; 8]> = x.map(|x| self.range(tree, x)).into_iter().collect();
         from_fn(move || {
             loop {

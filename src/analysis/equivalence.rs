@@ -43,7 +43,11 @@ impl Equivalence {
     /// The root, which is the virtual exit, gets no class.
     pub fn compute(&mut self, tree: &Shape, crossings: &Crossings) {
         self.keyed_edges.clear();
-        self.keyed_edges.extend((0..).zip(&crossings.edges).map(|(edge, &(_, to))| (tree[to].parent, edge)));
+        self.keyed_edges.extend(
+            (0..)
+                .zip(&crossings.edges)
+                .map(|(edge, &(_, to))| (tree[to].parent, edge)),
+        );
         self.ending.group(tree.len(), &self.keyed_edges);
         self.sets.reset(tree.len(), Set::default());
         self.links.make_room(crossings.edges.len());
@@ -58,9 +62,20 @@ impl Equivalence {
                 set = remove(&mut self.links, set, edge);
             }
             while let Some(edge) = own.next_if(|&edge| crossings.edges[edge as usize].0 == v) {
-                set = join(&mut self.links, Set { first: edge, last: edge, len: 1 }, set);
+                set = join(
+                    &mut self.links,
+                    Set {
+                        first: edge,
+                        last: edge,
+                        len: 1,
+                    },
+                    set,
+                );
             }
-            self.class[v] = *self.classes.entry(if set.len == 0 { Set::default() } else { set }).or_insert(v);
+            self.class[v] = *self
+                .classes
+                .entry(if set.len == 0 { Set::default() } else { set })
+                .or_insert(v);
             self.classed_nodes.push((self.class[v], v));
             let parent = tree[v].parent;
             self.sets[parent] = join(&mut self.links, set, self.sets[parent]);
@@ -74,12 +89,27 @@ fn join(links: &mut Column<u32, Links>, front: Set, back: Set) -> Set {
         return if front.len == 0 { back } else { front };
     }
     (links[front.last].next, links[back.first].previous) = (back.first, front.last);
-    Set { first: front.first, last: back.last, len: front.len + back.len }
+    Set {
+        first: front.first,
+        last: back.last,
+        len: front.len + back.len,
+    }
 }
 
 fn remove(links: &mut Column<u32, Links>, mut set: Set, edge: u32) -> Set {
     let Links { previous, next } = links[edge];
-    *(if edge == set.first { &mut set.first } else { &mut links[previous].next }) = next;
-    *(if edge == set.last { &mut set.last } else { &mut links[next].previous }) = previous;
-    Set { len: set.len - 1, ..set }
+    *(if edge == set.first {
+        &mut set.first
+    } else {
+        &mut links[previous].next
+    }) = next;
+    *(if edge == set.last {
+        &mut set.last
+    } else {
+        &mut links[next].previous
+    }) = previous;
+    Set {
+        len: set.len - 1,
+        ..set
+    }
 }

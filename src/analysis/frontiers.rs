@@ -29,7 +29,11 @@ pub struct Frontiers<N> {
 impl<N: Node> Frontiers<N> {
     /// The frontiers of no graph.
     pub fn new() -> Self {
-        Self { tree: Shape::default(), crossings: Crossings::default(), marker: PhantomData }
+        Self {
+            tree: Shape::default(),
+            crossings: Crossings::default(),
+            marker: PhantomData,
+        }
     }
 
     /// The frontiers of `graph`, whose dominator tree is `tree`.
@@ -43,7 +47,11 @@ impl<N: Node> Frontiers<N> {
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) {
         let tree = &tree.shape;
         self.tree.copy_from(tree);
-        let targets = |v| graph.successors(tree.node(v)).map(|to| tree.numbering.number[Id::of(to)]);
+        let targets = |v| {
+            graph
+                .successors(tree.node(v))
+                .map(|to| tree.numbering.number[Id::of(to)])
+        };
         self.crossings.compute(tree, Report::FirstEdge, targets);
     }
 
@@ -54,7 +62,9 @@ impl<N: Node> Frontiers<N> {
 
     /// The frontier of `node`, without repeats, in an unspecified but deterministic order.
     pub fn frontier(&self, node: N) -> impl Iterator<Item = N> {
-        self.crossings.leaving(&self.tree, self.tree.number(node)).map(|(_, to)| self.tree.node(to))
+        self.crossings
+            .leaving(&self.tree, self.tree.number(node))
+            .map(|(_, to)| self.tree.node(to))
     }
 }
 

@@ -56,7 +56,10 @@ impl<G: FlowGraph> FlowGraph for Entered<'_, G> {
 
     fn successors(&self, node: Id) -> impl Iterator<Item = Id> {
         let is_root = self.entry() == Some(node);
-        let own = (!is_root).then(|| self.0.successors(node.node())).into_iter().flatten();
+        let own = (!is_root)
+            .then(|| self.0.successors(node.node()))
+            .into_iter()
+            .flatten();
         own.chain(self.0.entry().filter(|_| is_root)).map(Id::of)
     }
 }
@@ -88,21 +91,29 @@ impl<N: Node> LoopForest<N> {
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>) {
         let (graph, tree) = (Entered(graph), &mut self.tree);
         self.search.run(&graph, &mut tree.numbering);
-        self.nesting.compute(&mut self.search.tree(), tree.numbering.edges(&graph));
+        self.nesting
+            .compute(&mut self.search.tree(), tree.numbering.edges(&graph));
         tree.lay_out(self.search.tree());
 
         self.edges.clear();
         self.edges.extend(tree.numbering.edges(&graph));
         self.successors.group(tree.len(), &self.edges);
-        self.edges.iter_mut().for_each(|edge| *edge = (edge.1, edge.0));
+        self.edges
+            .iter_mut()
+            .for_each(|edge| *edge = (edge.1, edge.0));
         self.predecessors.group(tree.len(), &self.edges);
 
         self.sources.reset(tree.len(), (Pre::NONE, Pre::ROOT));
         self.heads_loop.reset(tree.len(), false);
         let widen = |a: (Pre, Pre), b: (Pre, Pre)| (a.0.min(b.0), a.1.max(b.1));
         for v in (1..tree.len() as u32).rev().map(Pre) {
-            self.heads_loop[v] = self.predecessors[v].iter().any(|&from| tree.contains(v, from));
-            let sources = self.predecessors[v].iter().map(|&from| (from, from)).fold(self.sources[v], widen);
+            self.heads_loop[v] = self.predecessors[v]
+                .iter()
+                .any(|&from| tree.contains(v, from));
+            let sources = self.predecessors[v]
+                .iter()
+                .map(|&from| (from, from))
+                .fold(self.sources[v], widen);
             self.sources[tree[v].parent] = widen(self.sources[tree[v].parent], sources);
         }
     }
@@ -120,7 +131,8 @@ impl<N: Node> LoopForest<N> {
     /// The innermost loop that holds `node`. A header is in its own loop. O(1).
     pub fn innermost(&self, node: N) -> Option<Loop<'_, N>> {
         let v = self.tree.number(node)?;
-        self.headed_by(v).or_else(|| self.headed_by(self.tree[v].parent))
+        self.headed_by(v)
+            .or_else(|| self.headed_by(self.tree[v].parent))
     }
 
     /// How many loops hold `node`. O(1).
@@ -134,7 +146,10 @@ impl<N: Node> LoopForest<N> {
     }
 
     fn headed_by(&self, header: Pre) -> Option<Loop<'_, N>> {
-        self.heads_loop[header].then_some(Loop { forest: self, header })
+        self.heads_loop[header].then_some(Loop {
+            forest: self,
+            header,
+        })
     }
 }
 
@@ -187,20 +202,34 @@ impl<'a, N: Node> Loop<'a, N> {
     pub fn latches(self) -> impl Iterator<Item = N> + use<'a, N> {
         let predecessors = &self.forest.predecessors[self.header];
         let mut previous = None;
-        let distinct = predecessors.iter().filter(move |&&v| previous.replace(v) != Some(v));
-        distinct.filter(move |&&v| self.holds(v)).map(move |&v| self.node(v))
+        let distinct = predecessors
+            .iter()
+            .filter(move |&&v| previous.replace(v) != Some(v));
+        distinct
+            .filter(move |&&v| self.holds(v))
+            .map(move |&v| self.node(v))
     }
 
     /// The nodes where it can be entered, the header first. This looks at the whole loop.
     pub fn entries(self) -> impl Iterator<Item = N> + use<'a, N> {
-        let is_entry = move |&v: &Pre| self.forest.predecessors[v].iter().any(|&from| !self.holds(from));
+        let is_entry = move |&v: &Pre| {
+            self.forest.predecessors[v]
+                .iter()
+                .any(|&from| !self.holds(from))
+        };
         self.members().filter(is_entry).map(move |v| self.node(v))
     }
 
     /// The edges that leave it, as source and target. This looks at the whole loop.
     pub fn exits(self) -> impl Iterator<Item = (N, N)> + use<'a, N> {
-        let edges = self.members().flat_map(move |from| self.forest.successors[from].iter().map(move |&to| (from, to)));
-        edges.filter(move |edge| !self.holds(edge.1)).map(move |(from, to)| (self.node(from), self.node(to)))
+        let edges = self.members().flat_map(move |from| {
+            self.forest.successors[from]
+                .iter()
+                .map(move |&to| (from, to))
+        });
+        edges
+            .filter(move |edge| !self.holds(edge.1))
+            .map(move |(from, to)| (self.node(from), self.node(to)))
     }
 
     fn members(self) -> impl ExactSizeIterator<Item = Pre> + use<N> {

@@ -29,7 +29,8 @@ impl Nearest {
         self.open.clear();
         for &v in self.chosen.iter().chain([&Pre::NONE]) {
             while let Some(closed) = self.open.pop_if(|open| tree[*open].end <= v) {
-                self.changes.push((tree[closed].end, self.open.last().copied()));
+                self.changes
+                    .push((tree[closed].end, self.open.last().copied()));
             }
             self.changes.push((v, Some(v)));
             self.open.push(v);
@@ -39,13 +40,16 @@ impl Nearest {
     /// Chooses those of `nodes` that no other dominates.
     pub fn choose_outermost(&mut self, tree: &Shape, nodes: impl Iterator<Item = Pre>) {
         self.sort(nodes);
-        self.chosen.dedup_by(|inner, outer| tree.contains(*outer, *inner));
+        self.chosen
+            .dedup_by(|inner, outer| tree.contains(*outer, *inner));
         self.index(tree);
     }
 
     /// The deepest chosen node that dominates `v`.
     pub fn at(&self, v: Pre) -> Option<Pre> {
-        self.changes[..self.changes.partition_point(|change| change.0 <= v)].last()?.1
+        self.changes[..self.changes.partition_point(|change| change.0 <= v)]
+            .last()?
+            .1
     }
 
     /// The deepest chosen node that strictly dominates `v`.

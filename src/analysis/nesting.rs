@@ -33,7 +33,8 @@ impl Nesting {
             // Hiding it until then is what keeps it from being looked at once for each loop.
             for &(from, to) in &self.edges_at[header] {
                 let first = &mut self.incoming[self.loops.find(to)];
-                self.links.push((from, first.replace(self.links.len() as u32)));
+                self.links
+                    .push((from, first.replace(self.links.len() as u32)));
             }
             self.worklist.push(header);
             while let Some(member) = self.worklist.pop() {
@@ -55,7 +56,11 @@ impl Nesting {
         self.keyed_edges.clear();
         self.path.clear();
         for (from, to) in edges {
-            while self.path.pop_if(|last| !search.is_ancestor(*last, from) || *last == from).is_some() {}
+            while self
+                .path
+                .pop_if(|last| !search.is_ancestor(*last, from) || *last == from)
+                .is_some()
+            {}
             self.path.push(from);
             // The target is a descendant, or else earlier ancestors of the source are its own too.
             let meeting = self.path[self.path.partition_point(|&ancestor| ancestor <= to) - 1];

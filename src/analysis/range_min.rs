@@ -38,7 +38,8 @@ impl RangeMin {
     pub fn finish(&mut self) {
         let blocks = self.keys.len() / BLOCK;
         for block in 0..blocks {
-            self.table.push(self.within_block(block * BLOCK, block * BLOCK + BLOCK - 1) as u32);
+            self.table
+                .push(self.within_block(block * BLOCK, block * BLOCK + BLOCK - 1) as u32);
         }
         for row in 0..blocks.max(1).ilog2() as usize {
             for block in 0..blocks {
@@ -78,7 +79,11 @@ impl RangeMin {
 
     #[inline]
     fn lesser(&self, left: usize, right: usize) -> usize {
-        if self.keys[right] < self.keys[left] { right } else { left }
+        if self.keys[right] < self.keys[left] {
+            right
+        } else {
+            left
+        }
     }
 }
 
@@ -97,7 +102,10 @@ mod tests {
             for _ in 0..2000 {
                 let start = rng.usize(..len);
                 let range = start..rng.usize(start + 1..=len);
-                assert_eq!(Some(index.least(range.clone())), range.min_by_key(|&i| index.keys[i]));
+                assert_eq!(
+                    Some(index.least(range.clone())),
+                    range.min_by_key(|&i| index.keys[i])
+                );
             }
         }
     }

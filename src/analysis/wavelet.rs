@@ -18,7 +18,10 @@ impl Level {
             let (bits, before) = self.words[index / 64];
             before + (bits & !(u64::MAX << (index % 64))).count_ones() as usize
         });
-        [range.start - start..range.end - end, self.zeros + start..self.zeros + end]
+        [
+            range.start - start..range.end - end,
+            self.zeros + start..self.zeros + end,
+        ]
     }
 }
 
@@ -39,11 +42,16 @@ impl Wavelet {
             let is_set = |origin: &usize| keys[*origin] >> bit & 1 == 1;
             let (mut words, mut ones) = (Vec::new(), 0);
             for chunk in origins.chunks(64).chain([&[][..]]) {
-                let bits = chunk.iter().rfold(0, |bits, origin| bits << 1 | u64::from(is_set(origin)));
+                let bits = chunk
+                    .iter()
+                    .rfold(0, |bits, origin| bits << 1 | u64::from(is_set(origin)));
                 words.push((bits, ones));
                 ones += bits.count_ones() as usize;
             }
-            levels.push(Level { words, zeros: keys.len() - ones });
+            levels.push(Level {
+                words,
+                zeros: keys.len() - ones,
+            });
             let (set, clear): (Vec<_>, Vec<_>) = origins.into_iter().partition(is_set);
             origins = [clear, set].concat();
         }
@@ -55,7 +63,11 @@ impl Wavelet {
         let (mut same_prefix, mut below) = (range.clone(), 0);
         for (bit, level) in (0..self.levels.len()).rev().zip(&self.levels) {
             let [clear, set] = level.split(&same_prefix);
-            (same_prefix, below) = if floor >> bit & 1 == 1 { (set, below + clear.len()) } else { (clear, below) };
+            (same_prefix, below) = if floor >> bit & 1 == 1 {
+                (set, below + clear.len())
+            } else {
+                (clear, below)
+            };
         }
         if below == range.len() {
             return None;
@@ -63,7 +75,11 @@ impl Wavelet {
         // Now select the key that has `below` smaller ones.
         for level in &self.levels {
             let [clear, set] = level.split(&range);
-            (range, below) = if below < clear.len() { (clear, below) } else { (set, below - clear.len()) };
+            (range, below) = if below < clear.len() {
+                (clear, below)
+            } else {
+                (set, below - clear.len())
+            };
         }
         Some(self.origins[range.start + below])
     }
@@ -82,7 +98,10 @@ mod tests {
             for _ in 0..2000 {
                 let (start, floor) = (rng.usize(..len), rng.u32(..=highest));
                 let range = start..rng.usize(start..=len);
-                let expected = range.clone().filter(|&i| keys[i] >= floor).min_by_key(|&i| keys[i]);
+                let expected = range
+                    .clone()
+                    .filter(|&i| keys[i] >= floor)
+                    .min_by_key(|&i| keys[i]);
                 assert_eq!(wavelet.least_from(range, floor), expected);
             }
         }

@@ -47,7 +47,9 @@ Examples:
   lindom opt f.clif --passes promote-slots")]
     Opt(Opt),
     /// Run a program's `main`
-    #[command(after_help = "Example:\n  lindom run gcd.ir --engine interpreter --passes none -- 12 18")]
+    #[command(
+        after_help = "Example:\n  lindom run gcd.ir --engine interpreter --passes none -- 12 18"
+    )]
     Run(Run),
     /// Run filetests
     #[command(after_help = "Example:\n  lindom test filetests --bless")]

@@ -40,11 +40,17 @@ impl Problem {
     }
 
     pub fn expected(what: &'static str, found: &str) -> Self {
-        Self::Expected { what, found: found.into() }
+        Self::Expected {
+            what,
+            found: found.into(),
+        }
     }
 
     pub fn at(self, offset: usize) -> Fault {
-        Fault { problem: self, offset: Some(offset) }
+        Fault {
+            problem: self,
+            offset: Some(offset),
+        }
     }
 }
 
@@ -57,7 +63,10 @@ pub struct Fault {
 
 impl From<Problem> for Fault {
     fn from(problem: Problem) -> Self {
-        Self { problem, offset: None }
+        Self {
+            problem,
+            offset: None,
+        }
     }
 }
 
@@ -69,7 +78,10 @@ impl From<lindom::ir::ParseError> for Fault {
 
 impl From<lindom::ir::VerifyError> for Fault {
     fn from(error: lindom::ir::VerifyError) -> Self {
-        Self { offset: error.offset, problem: Problem::other(error) }
+        Self {
+            offset: error.offset,
+            problem: Problem::other(error),
+        }
     }
 }
 
@@ -94,8 +106,15 @@ impl Diagnostic {
     pub fn new(file: &str, text: &str, Fault { problem, offset }: Fault) -> Self {
         let place = offset.map(|offset| {
             let (head, tail) = text.split_at(text.floor_char_boundary(offset));
-            let (before, after) = (head.rsplit('\n').next().unwrap_or(""), tail.lines().next().unwrap_or(""));
-            let skipped = before.char_indices().rev().nth(60).map_or(0, |(index, _)| index);
+            let (before, after) = (
+                head.rsplit('\n').next().unwrap_or(""),
+                tail.lines().next().unwrap_or(""),
+            );
+            let skipped = before
+                .char_indices()
+                .rev()
+                .nth(60)
+                .map_or(0, |(index, _)| index);
             Place {
                 line: head.split('\n').count(),
                 column: before.chars().count() + 1,
@@ -107,7 +126,11 @@ impl Diagnostic {
                 after: printable(&shorten(after, 60).replace('\t', " ")).into(),
             }
         });
-        Self { file: file.into(), problem, place }
+        Self {
+            file: file.into(),
+            problem,
+            place,
+        }
     }
 
     pub fn warn(&self) {
@@ -118,9 +141,21 @@ impl Diagnostic {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (file, message) = (printable(&self.file), self.problem.to_string());
-        let words: Vec<_> = message.split(' ').take(200).map(|word| shorten(word, 100)).collect();
+        let words: Vec<_> = message
+            .split(' ')
+            .take(200)
+            .map(|word| shorten(word, 100))
+            .collect();
         let message = printable(&shorten(&words.join(" "), 700)).into_owned();
-        let Some(Place { line, column, before, after }) = &self.place else { return write!(f, "{file}: {message}") };
+        let Some(Place {
+            line,
+            column,
+            before,
+            after,
+        }) = &self.place
+        else {
+            return write!(f, "{file}: {message}");
+        };
         let gutter = " ".repeat(line.to_string().len());
         write!(
             f,
@@ -132,7 +167,11 @@ impl fmt::Display for Diagnostic {
 
 /// At most `most` characters of `text`, and a sign if there were more.
 pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
-    text.char_indices().nth(most).map_or(text.into(), |(end, _)| format!("{}...", &text[..end]).into())
+    text.char_indices()
+        .nth(most)
+        .map_or(text.into(), |(end, _)| {
+            format!("{}...", &text[..end]).into()
+        })
 }
 
 /// `text` with control characters spelled out, so that it cannot steer a terminal.
@@ -140,7 +179,15 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(char::is_control) {
         return text.into();
     }
-    text.chars().map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.into() }).collect()
+    text.chars()
+        .map(|c| {
+            if c.is_control() {
+                c.escape_debug().to_string()
+            } else {
+                c.into()
+            }
+        })
+        .collect()
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -168,7 +215,9 @@ impl Error {
 
     pub fn exit(self) -> ExitCode {
         match &self {
-            Self::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
             Self::Reported => {}
             _ => self.report(),
         }

@@ -19,9 +19,9 @@ impl Output {
     pub fn open(path: Option<&Path>) -> io::Result<Self> {
         let sink = match path.filter(|&path| path != "-") {
             None => Sink::Stdout,
-            Some(path) => {
-                sink(path).map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))?
-            }
+            Some(path) => sink(path).map_err(|error| {
+                io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+            })?,
         };
         Ok(Self(BufWriter::with_capacity(1 << 16, sink)))
     }
@@ -45,8 +45,12 @@ fn sink(path: &Path) -> io::Result<Sink> {
     // A symbolic link stays one, and its target is replaced.
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);
-    let file = tempfile::Builder::new().prefix(".lindom").make_in(folder, |path| File::create_new(path))?;
-    old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
+    let file = tempfile::Builder::new()
+        .prefix(".lindom")
+        .make_in(folder, |path| File::create_new(path))?;
+    old.map_or(Ok(()), |old| {
+        file.as_file().set_permissions(old.permissions())
+    })?;
     Ok(Sink::Replacement(file, path))
 }
 

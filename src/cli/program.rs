@@ -8,16 +8,24 @@ use std::fmt;
 #[derive(Debug, thiserror::Error)]
 pub enum ArgumentError {
     #[error("`main{signature}` takes {} arguments, not {given}", signature.params().len())]
-    Count { signature: lindom::ir::Signature, given: usize },
+    Count {
+        signature: lindom::ir::Signature,
+        given: usize,
+    },
     #[error("`{0}` is not a value of type {1}")]
     Type(String, Type),
 }
 
 /// Reads the arguments as `main`'s types. If there is no `main`, the call will say so.
 pub fn arguments(module: &Module, words: &[impl AsRef<str>]) -> Result<Vec<Scalar>, ArgumentError> {
-    let Some(signature) = module.function("main").map(|main| main.signature()) else { return Ok(Vec::new()) };
+    let Some(signature) = module.function("main").map(|main| main.signature()) else {
+        return Ok(Vec::new());
+    };
     if signature.params().len() != words.len() {
-        return Err(ArgumentError::Count { signature: signature.clone(), given: words.len() });
+        return Err(ArgumentError::Count {
+            signature: signature.clone(),
+            given: words.len(),
+        });
     }
     let read = |(word, &ty): (&str, &Type)| {
         let scalar = match ty {
@@ -28,7 +36,12 @@ pub fn arguments(module: &Module, words: &[impl AsRef<str>]) -> Result<Vec<Scala
         };
         scalar.ok_or_else(|| ArgumentError::Type(word.into(), ty))
     };
-    words.iter().map(AsRef::as_ref).zip(signature.params()).map(read).collect()
+    words
+        .iter()
+        .map(AsRef::as_ref)
+        .zip(signature.params())
+        .map(read)
+        .collect()
 }
 
 /// `on_start` is called between compiling and running.
@@ -40,7 +53,11 @@ pub fn run_main(
     on_start: impl FnOnce(),
 ) -> Result<Option<Scalar>, RunError> {
     match engine {
-        Engine::Jit => Jit::new(module, Host::new()).inspect(|_| on_start())?.call("main", args, out),
-        Engine::Interpreter => Interpreter::new(module, Host::new()).inspect(|_| on_start())?.call("main", args, out),
+        Engine::Jit => Jit::new(module, Host::new())
+            .inspect(|_| on_start())?
+            .call("main", args, out),
+        Engine::Interpreter => Interpreter::new(module, Host::new())
+            .inspect(|_| on_start())?
+            .call("main", args, out),
     }
 }

@@ -10,9 +10,10 @@ const PATIENCE: Duration = Duration::from_millis(700);
 
 static SPINNER: LazyLock<ProgressBar> = LazyLock::new(|| {
     let spinner = ProgressBar::hidden();
-    if let (true, Ok(style)) =
-        (std::io::stderr().is_terminal(), ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}"))
-    {
+    if let (true, Ok(style)) = (
+        std::io::stderr().is_terminal(),
+        ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}"),
+    ) {
         spinner.set_style(style);
         let later = spinner.clone();
         // Without a thread there is only no spinner.

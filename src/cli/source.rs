@@ -35,7 +35,9 @@ impl Encoding {
         let (pairs, odd) = bytes.as_chunks();
         let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
         let text = text.ok().filter(|_| odd.is_empty());
-        text.map(String::into_bytes).ok_or(Problem::rule("the file starts as UTF-16, but is cut short or damaged"))
+        text.map(String::into_bytes).ok_or(Problem::rule(
+            "the file starts as UTF-16, but is cut short or damaged",
+        ))
     }
 
     /// The reverse of `decode`.
@@ -45,7 +47,10 @@ impl Encoding {
             Self::Utf16Le => u16::to_le_bytes,
             Self::Utf16Be => u16::to_be_bytes,
         };
-        String::from_utf8_lossy(&bytes).encode_utf16().flat_map(unit).collect()
+        String::from_utf8_lossy(&bytes)
+            .encode_utf16()
+            .flat_map(unit)
+            .collect()
     }
 }
 
@@ -82,13 +87,18 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
         }
         Ok(Some(bytes))
     };
-    let bytes =
-        read().map_err(Problem::other).and_then(|bytes| bytes.ok_or(Problem::Limit(MAX_MEBIBYTES, "MiB in a file")));
+    let bytes = read()
+        .map_err(Problem::other)
+        .and_then(|bytes| bytes.ok_or(Problem::Limit(MAX_MEBIBYTES, "MiB in a file")));
     bytes.map_err(|problem| Error::in_file(name_of(path), problem))
 }
 
 fn name_of(path: &Path) -> String {
-    if path == "-" { "<stdin>".into() } else { path.display().to_string() }
+    if path == "-" {
+        "<stdin>".into()
+    } else {
+        path.display().to_string()
+    }
 }
 
 impl Source {
@@ -101,18 +111,25 @@ impl Source {
         let (text, lossy) = decode(bytes).map_err(|problem| Error::in_file(&name, problem))?;
         let source = Self { name, text, lossy };
         match source.text.find('\0') {
-            Some(offset) => {
-                Err(source.error(Problem::rule("a zero byte: this is not text in UTF-8 or UTF-16").at(offset)))
-            }
+            Some(offset) => Err(source.error(
+                Problem::rule("a zero byte: this is not text in UTF-8 or UTF-16").at(offset),
+            )),
             None => Ok(source),
         }
     }
 
     pub fn error(&self, fault: impl Into<Fault>) -> Error {
         let mut fault: Fault = fault.into();
-        let rest = &self.text[self.text.floor_char_boundary(fault.offset.unwrap_or(usize::MAX))..];
+        let rest = &self.text[self
+            .text
+            .floor_char_boundary(fault.offset.unwrap_or(usize::MAX))..];
         // Names that differ only in such bytes look alike, so any error about one may mislead.
-        if self.lossy && rest.split_whitespace().next().is_some_and(|word| word.contains(char::REPLACEMENT_CHARACTER)) {
+        if self.lossy
+            && rest
+                .split_whitespace()
+                .next()
+                .is_some_and(|word| word.contains(char::REPLACEMENT_CHARACTER))
+        {
             fault.problem = not_utf8();
         }
         Error::Input(Diagnostic::new(&self.name, &self.text, fault).into())
@@ -129,10 +146,15 @@ impl Source {
     ) -> Result<(), Fault> {
         let is_part = |c: char| c.is_alphanumeric() || c == char::REPLACEMENT_CHARACTER;
         for text in self.lossy.then(texts).into_iter().flatten() {
-            if let Some(word) =
-                text.as_ref().split(|c| !is_part(c)).find(|word| word.contains(char::REPLACEMENT_CHARACTER))
+            if let Some(word) = text
+                .as_ref()
+                .split(|c| !is_part(c))
+                .find(|word| word.contains(char::REPLACEMENT_CHARACTER))
             {
-                return Err(Fault { problem: not_utf8(), offset: self.text.find(word) });
+                return Err(Fault {
+                    problem: not_utf8(),
+                    offset: self.text.find(word),
+                });
             }
         }
         Ok(())
@@ -140,13 +162,17 @@ impl Source {
 }
 
 fn not_utf8() -> Problem {
-    Problem::rule("this name is not UTF-8, and its encoding cannot be known; save the file as UTF-8")
+    Problem::rule(
+        "this name is not UTF-8, and its encoding cannot be known; save the file as UTF-8",
+    )
 }
 
 fn decode(bytes: Vec<u8>) -> Result<(String, bool), Problem> {
     match bytes[..] {
         [b'B', b'C', 0xc0, 0xde, ..] | [0xde, 0xc0, 0x17, 0x0b, ..] => {
-            return Err(Problem::rule("this is LLVM bitcode; convert it to text with `llvm-dis FILE -o FILE.ll`"));
+            return Err(Problem::rule(
+                "this is LLVM bitcode; convert it to text with `llvm-dis FILE -o FILE.ll`",
+            ));
         }
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(Problem::rule("this is UTF-32; save it as UTF-8"));
@@ -156,7 +182,9 @@ fn decode(bytes: Vec<u8>) -> Result<(String, bool), Problem> {
     let mut bytes = Encoding::of(&bytes).decode(bytes)?;
     if bytes.contains(&b'\r') {
         for index in 0..bytes.len() {
-            if bytes[index] == b'\r' && !matches!(bytes[index + 1..], [b'\n', ..] | [b'\r', b'\n', ..]) {
+            if bytes[index] == b'\r'
+                && !matches!(bytes[index + 1..], [b'\n', ..] | [b'\r', b'\n', ..])
+            {
                 bytes[index] = b'\n';
             }
         }

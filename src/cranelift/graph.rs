@@ -22,7 +22,9 @@ impl FlowGraph for Function {
     fn successors(&self, block: Block) -> impl Iterator<Item = Block> {
         let dfg = &self.dfg;
         let terminator = self.layout.last_inst(block).map(|inst| &dfg.insts[inst]);
-        let calls = terminator.map_or(&[][..], |data| data.branch_destination(&dfg.jump_tables, &dfg.exception_tables));
+        let calls = terminator.map_or(&[][..], |data| {
+            data.branch_destination(&dfg.jump_tables, &dfg.exception_tables)
+        });
         calls.iter().map(|call| call.block(&dfg.value_lists))
     }
 }

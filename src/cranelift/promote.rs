@@ -9,7 +9,9 @@ use alloc::{vec, vec::Vec};
 use core::fmt;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::immediates::Ieee16;
-use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData, StackSlot, Type, Value, types};
+use cranelift_codegen::ir::{
+    Block, Function, Inst, InstBuilder, InstructionData, StackSlot, Type, Value, types,
+};
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 /// Turns stack slots into SSA values. Keep one, to reuse its analyses' memory for each function.
@@ -43,33 +45,52 @@ impl SlotPromoter {
     pub fn run(&mut self, func: &mut Function) -> usize {
         judge(func, &mut self.verdicts);
         let is_promoted = |slot| matches!(self.verdicts[slot], Verdict::Promotable(_));
-        let promoted: Vec<_> = func.sized_stack_slots.keys().filter(|&slot| is_promoted(slot)).collect();
+        let promoted: Vec<_> = func
+            .sized_stack_slots
+            .keys()
+            .filter(|&slot| is_promoted(slot))
+            .collect();
         if promoted.is_empty() {
             return 0;
         }
         self.tree.compute(func);
         self.placement.compute(func, &self.tree);
 
-        let (mut accesses, mut obsolete) = (Accesses::new(func.sized_stack_slots.len()), Vec::new());
+        let (mut accesses, mut obsolete) =
+            (Accesses::new(func.sized_stack_slots.len()), Vec::new());
         let mut loaded = Vec::new();
         for block in func.layout.blocks() {
             for inst in func.layout.block_insts(block) {
                 match access(func, inst).filter(|access| is_promoted(access.slot)) {
-                    Some(Access { slot, stored: None, .. }) => {
+                    Some(Access {
+                        slot, stored: None, ..
+                    }) => {
                         loaded.push(func.dfg.first_result(inst));
                         accesses.read(slot, block, func.dfg.first_result(inst));
                     }
-                    Some(Access { slot, stored: Some(value), .. }) if self.tree.is_reachable(block) => {
+                    Some(Access {
+                        slot,
+                        stored: Some(value),
+                        ..
+                    }) if self.tree.is_reachable(block) => {
                         accesses.write(slot, block, func.dfg.resolve_aliases(value));
                     }
-                    None if !slot_address(func, inst).is_some_and(|(slot, _)| is_promoted(slot)) => continue,
+                    None if !slot_address(func, inst)
+                        .is_some_and(|(slot, _)| is_promoted(slot)) =>
+                    {
+                        continue;
+                    }
                     _ => {}
                 }
                 obsolete.push(inst);
             }
         }
 
-        let mut target = Rewriter { func, verdicts: &self.verdicts, unshared: EntitySet::new() };
+        let mut target = Rewriter {
+            func,
+            verdicts: &self.verdicts,
+            unshared: EntitySet::new(),
+        };
         let mut aliases = accesses.promote(&mut target, &mut self.placement, Ssa::Pruned);
         for inst in obsolete {
             func.layout.remove_inst(inst);
@@ -80,7 +101,9 @@ impl SlotPromoter {
             func.dfg.change_to_alias(value, aliases.resolve(value));
         }
         func.dfg.resolve_all_aliases();
-        promoted.iter().for_each(|&slot| func.sized_stack_slots[slot].size = 0);
+        promoted
+            .iter()
+            .for_each(|&slot| func.sized_stack_slots[slot].size = 0);
         promoted.len()
     }
 }
@@ -99,7 +122,9 @@ struct Rewriter<'a> {
 
 impl Rewriter<'_> {
     fn ty(&self, slot: StackSlot) -> Type {
-        let Verdict::Promotable(shape) = self.verdicts[slot] else { unreachable!("only these have accesses") };
+        let Verdict::Promotable(shape) = self.verdicts[slot] else {
+            unreachable!("only these have accesses")
+        };
         shape.ty
     }
 
@@ -110,12 +135,17 @@ impl Rewriter<'_> {
             InstructionData::BranchTable { table, .. } => {
                 *table = dfg.jump_tables.push(dfg.jump_tables[*table].clone())
             }
-            InstructionData::TryCall { exception, .. } | InstructionData::TryCallIndirect { exception, .. } => {
-                *exception = dfg.exception_tables.push(dfg.exception_tables[*exception].clone());
+            InstructionData::TryCall { exception, .. }
+            | InstructionData::TryCallIndirect { exception, .. } => {
+                *exception = dfg
+                    .exception_tables
+                    .push(dfg.exception_tables[*exception].clone());
             }
             _ => {}
         }
-        for call in dfg.insts[inst].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables) {
+        for call in
+            dfg.insts[inst].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables)
+        {
             *call = call.deep_clone(&mut dfg.value_lists);
         }
     }
@@ -140,17 +170,28 @@ impl Target for Rewriter<'_> {
     }
 
     fn add_argument(&mut self, from: Block, edge: usize, value: Value) {
-        let inst = self.func.layout.last_inst(from).expect("the block has edges");
+        let inst = self
+            .func
+            .layout
+            .last_inst(from)
+            .expect("the block has edges");
         if self.unshared.insert(inst) {
             self.unshare(inst);
         }
         let dfg = &mut self.func.dfg;
-        let calls = dfg.insts[inst].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables);
+        let calls =
+            dfg.insts[inst].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables);
         calls[edge].append_argument(value, &mut dfg.value_lists);
     }
 
     fn add_undefined(&mut self, slot: StackSlot) -> Value {
-        let (ty, entry) = (self.ty(slot), self.func.layout.entry_block().expect("the function has accesses"));
+        let (ty, entry) = (
+            self.ty(slot),
+            self.func
+                .layout
+                .entry_block()
+                .expect("the function has accesses"),
+        );
         let mut cursor = FuncCursor::new(self.func).at_first_insertion_point(entry);
         match ty {
             types::F16 => cursor.ins().f16const(Ieee16::with_bits(0)),
@@ -162,8 +203,16 @@ impl Target for Rewriter<'_> {
             }
             _ if ty.is_int() => cursor.ins().iconst(ty, 0),
             _ => {
-                let zeros = cursor.func.dfg.constants.insert(vec![0; ty.bytes() as usize].into());
-                if ty.is_vector() { cursor.ins().vconst(ty, zeros) } else { cursor.ins().f128const(zeros) }
+                let zeros = cursor
+                    .func
+                    .dfg
+                    .constants
+                    .insert(vec![0; ty.bytes() as usize].into());
+                if ty.is_vector() {
+                    cursor.ins().vconst(ty, zeros)
+                } else {
+                    cursor.ins().f128const(zeros)
+                }
             }
         }
     }

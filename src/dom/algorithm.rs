@@ -81,7 +81,10 @@ impl FromStr for Algorithm {
     type Err = ParseAlgorithmError;
 
     fn from_str(name: &str) -> Result<Self, ParseAlgorithmError> {
-        let found = Self::ALL.iter().copied().find(|algorithm| algorithm.name() == name);
+        let found = Self::ALL
+            .iter()
+            .copied()
+            .find(|algorithm| algorithm.name() == name);
         found.ok_or_else(|| ParseAlgorithmError::Unknown(name.into()))
     }
 }
@@ -128,7 +131,10 @@ impl<N> AlgorithmError<N> {
     /// The same error about other nodes, such as their names.
     pub fn map<M>(self, mut rename: impl FnMut(N) -> M) -> AlgorithmError<M> {
         match self {
-            Self::Irreducible { from, to } => AlgorithmError::Irreducible { from: rename(from), to: rename(to) },
+            Self::Irreducible { from, to } => AlgorithmError::Irreducible {
+                from: rename(from),
+                to: rename(to),
+            },
             Self::TooLarge { nodes, limit } => AlgorithmError::TooLarge { nodes, limit },
         }
     }
@@ -138,10 +144,16 @@ impl<N: fmt::Debug> fmt::Display for AlgorithmError<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Irreducible { from, to } => {
-                write!(f, "the graph is irreducible: the edge {from:?} -> {to:?} closes a loop with several entries")
+                write!(
+                    f,
+                    "the graph is irreducible: the edge {from:?} -> {to:?} closes a loop with several entries"
+                )
             }
             Self::TooLarge { nodes, limit } => {
-                write!(f, "the graph is too large for the naive algorithm's sets: {nodes} nodes, limit {limit}")
+                write!(
+                    f,
+                    "the graph is too large for the naive algorithm's sets: {nodes} nodes, limit {limit}"
+                )
             }
         }
     }

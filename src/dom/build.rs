@@ -10,7 +10,11 @@ use core::marker::PhantomData;
 impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// A tree in which nothing is reachable. It allocates nothing.
     pub fn new() -> Self {
-        Self { shape: Shape::default(), engines: Engines::default(), marker: PhantomData }
+        Self {
+            shape: Shape::default(),
+            engines: Engines::default(),
+            marker: PhantomData,
+        }
     }
 
     /// The tree of `graph`, in linear time.
@@ -46,7 +50,9 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
             let outcome = engines.run(algorithm, &reversed, numbering);
             engines.reversed = reversed;
             outcome.map_err(|error| match error {
-                AlgorithmError::Irreducible { from, to } => AlgorithmError::Irreducible { from: to, to: from },
+                AlgorithmError::Irreducible { from, to } => {
+                    AlgorithmError::Irreducible { from: to, to: from }
+                }
                 other => other,
             })
         } else {
@@ -91,7 +97,9 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     #[inline]
     fn search(&mut self, graph: &impl FlowGraph<Node = N>) {
-        let Engines { search, reversed, .. } = &mut self.engines;
+        let Engines {
+            search, reversed, ..
+        } = &mut self.engines;
         let numbering = &mut self.shape.numbering;
         if !D::BACKWARD {
             return search.run(graph, numbering);

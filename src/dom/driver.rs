@@ -34,17 +34,26 @@ pub(super) struct Key {
 
 impl Key {
     /// Greater than every real key.
-    pub const NONE: Self = Self { value: Pre::NONE, holder: Pre::NONE };
+    pub const NONE: Self = Self {
+        value: Pre::NONE,
+        holder: Pre::NONE,
+    };
 
     #[inline]
     pub fn of(search: &SearchTree, holder: Pre) -> Self {
-        Self { value: search[holder].key, holder }
+        Self {
+            value: search[holder].key,
+            holder,
+        }
     }
 
     #[inline]
     pub fn min(self, other: Self) -> Self {
         let holder = select_unpredictable(other.value < self.value, other.holder, self.holder);
-        Self { value: self.value.min(other.value), holder }
+        Self {
+            value: self.value.min(other.value),
+            holder,
+        }
     }
 }
 

@@ -50,7 +50,9 @@ impl Engines {
         let (mut tree, others) = (self.search.tree(), self.others.get_or_insert_default());
         let search = &mut tree;
         match algorithm {
-            Algorithm::Linear => unreachable!("it needs none of the others' memory, and has returned"),
+            Algorithm::Linear => {
+                unreachable!("it needs none of the others' memory, and has returned")
+            }
             Algorithm::LinearTabulated => find_dominators(search, &mut others.tabulated),
             Algorithm::TwoLevel => find_dominators(search, &mut others.two_level),
             Algorithm::Heap => find_dominators(search, &mut others.heaps),

@@ -35,7 +35,11 @@ impl<T: Node> DisjointSets<T> {
     #[inline]
     pub fn push(&mut self) -> T {
         let canonical = T::from_index(self.0.len());
-        self.0.push(Element { parent: self.0.len() as u32, size: 1, canonical });
+        self.0.push(Element {
+            parent: self.0.len() as u32,
+            size: 1,
+            canonical,
+        });
         canonical
     }
 
@@ -50,9 +54,17 @@ impl<T: Node> DisjointSets<T> {
     pub fn union(&mut self, keeper: T, other: T) {
         let (a, b) = (self.root(keeper), self.root(other));
         let (canonical, size) = (self.0[a].canonical, self.0[a].size + self.0[b].size);
-        let (large, small) = if self.0[a].size < self.0[b].size { (b, a) } else { (a, b) };
+        let (large, small) = if self.0[a].size < self.0[b].size {
+            (b, a)
+        } else {
+            (a, b)
+        };
         self.0[small].parent = large as u32;
-        self.0[large] = Element { parent: large as u32, size, canonical };
+        self.0[large] = Element {
+            parent: large as u32,
+            size,
+            canonical,
+        };
     }
 
     #[inline]

@@ -38,7 +38,15 @@ impl Shape {
     /// Lays out the tree that an algorithm left in `search`, children in reverse postorder, and
     /// renumbers the nodes to match.
     pub fn lay_out(&mut self, search: SearchTree) {
-        let (visits, Numbering { number, node, postorder, .. }) = (search.visits, &mut self.numbering);
+        let (
+            visits,
+            Numbering {
+                number,
+                node,
+                postorder,
+                ..
+            },
+        ) = (search.visits, &mut self.numbering);
         let len = visits.len();
         if len == 0 {
             return;
@@ -52,13 +60,25 @@ impl Shape {
         // Once a node is placed, its spare word is its new number and its key the first number
         // that its children have not taken.
         self.places.make_room(len);
-        let (places, nodes, numbers) = (self.places.prefix_mut(len), node.prefix_mut(len), &mut **number);
-        places[0] = Place { end: Pre(len as u32), ..Place::default() };
+        let (places, nodes, numbers) = (
+            self.places.prefix_mut(len),
+            node.prefix_mut(len),
+            &mut **number,
+        );
+        places[0] = Place {
+            end: Pre(len as u32),
+            ..Place::default()
+        };
         (visits[Pre::ROOT].spare, visits[Pre::ROOT].key) = (Pre::ROOT, Pre(1));
         for &node in postorder.prefix(len - 1).iter().rev() {
             let v = numbers[node.to_index()];
             let (idom, size) = (visits[v].parent, visits[v].size);
-            let Visit { key: here, spare: parent, size: parent_size, .. } = visits[idom];
+            let Visit {
+                key: here,
+                spare: parent,
+                size: parent_size,
+                ..
+            } = visits[idom];
             let end = Pre(here.0 + size);
             visits[idom].key = end;
             (visits[v].spare, visits[v].key) = (here, Pre(here.0 + 1));
@@ -67,7 +87,12 @@ impl Shape {
 
             let Place { depth, top, .. } = places[parent.to_index()];
             let top = select_unpredictable(size > parent_size / 2, top, here);
-            places[here.to_index()] = Place { parent, end, depth: depth + 1, top };
+            places[here.to_index()] = Place {
+                parent,
+                end,
+                depth: depth + 1,
+                top,
+            };
         }
     }
 
@@ -128,14 +153,22 @@ impl Shape {
         };
         successors((self.len() > 0).then(|| first_leaf(Pre::ROOT)), move |&v| {
             let parent = self.parent(v)?;
-            Some(if self[v].end < self[parent].end { first_leaf(self[v].end) } else { parent })
+            Some(if self[v].end < self[parent].end {
+                first_leaf(self[v].end)
+            } else {
+                parent
+            })
         })
     }
 
     /// Leaving a heavy path at least doubles the subtree, so this takes O(log n) steps.
     pub fn nearest_common_ancestor(&self, mut a: Pre, mut b: Pre) -> Pre {
         while self[a].top != self[b].top {
-            let lower = if self[a].top > self[b].top { &mut a } else { &mut b };
+            let lower = if self[a].top > self[b].top {
+                &mut a
+            } else {
+                &mut b
+            };
             *lower = self[self[*lower].top].parent;
         }
         a.min(b)

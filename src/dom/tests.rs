@@ -46,17 +46,34 @@ impl<F: Forest> Forest for Modelled<F> {
 
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         let least @ Key { value, holder } = self.forest.eval(search, u);
-        let path = core::iter::successors(Some(u), |&w| Some(search[w].parent)).take_while(|&w| w >= self.last_linked);
-        assert!(path.clone().any(|w| w == holder), "{holder:?} is not a linked ancestor of {u:?}");
-        assert_eq!((search[holder].key, Some(value)), (value, path.map(|w| search[w].key).min()));
+        let path = core::iter::successors(Some(u), |&w| Some(search[w].parent))
+            .take_while(|&w| w >= self.last_linked);
+        assert!(
+            path.clone().any(|w| w == holder),
+            "{holder:?} is not a linked ancestor of {u:?}"
+        );
+        assert_eq!(
+            (search[holder].key, Some(value)),
+            (value, path.map(|w| search[w].key).min())
+        );
         least
     }
 }
 
 fn agrees_with_model(forest: impl Forest) {
     let mut rng = Rng::with_seed(3);
-    let mut modelled = Modelled { forest, last_linked: Pre::NONE, rng: rng.fork() };
-    let sizes = (0..600).map(|round| if round % 60 == 0 { 2500 } else { 1 + round % 150 });
+    let mut modelled = Modelled {
+        forest,
+        last_linked: Pre::NONE,
+        rng: rng.fork(),
+    };
+    let sizes = (0..600).map(|round| {
+        if round % 60 == 0 {
+            2500
+        } else {
+            1 + round % 150
+        }
+    });
     let random = sizes.map(|size| random_graph(&mut rng, size));
     let families = FAMILIES.iter().map(|name| family(name, 700));
     for graph in all_graphs(3).chain(random).chain(families) {
@@ -64,7 +81,12 @@ fn agrees_with_model(forest: impl Forest) {
         search.run(&graph, &mut numbering);
         let mut search = search.tree();
         find_dominators(&mut search, &mut modelled);
-        let idom = |v| numbering.get(v).filter(|&v| v != Pre::ROOT).map(|v| numbering.node[search[v].parent].node());
+        let idom = |v| {
+            numbering
+                .get(v)
+                .filter(|&v| v != Pre::ROOT)
+                .map(|v| numbering.node[search[v].parent].node())
+        };
         assert_eq!(super::verify(&graph, idom), Ok(()));
     }
 }
@@ -110,7 +132,10 @@ fn steps_are_linear() {
             let graph = family(name, size);
             for algorithm in [Algorithm::Linear, Algorithm::LinearTabulated] {
                 let density = density(&graph, algorithm);
-                assert!((0.9..8.0).contains(&density), "{algorithm:?} on {name} of {size}: {density}");
+                assert!(
+                    (0.9..8.0).contains(&density),
+                    "{algorithm:?} on {name} of {size}: {density}"
+                );
             }
         }
     }
@@ -118,9 +143,15 @@ fn steps_are_linear() {
 
 #[test]
 fn steps_grow_for_the_quadratic_algorithms() {
-    for (algorithm, name) in [(Algorithm::SemiNca, "sncaworst"), (Algorithm::CooperHarveyKennedy, "idfsquad")] {
+    for (algorithm, name) in [
+        (Algorithm::SemiNca, "sncaworst"),
+        (Algorithm::CooperHarveyKennedy, "idfsquad"),
+    ] {
         let [small, large] = [1_000, 4_000].map(|size| density(&family(name, size), algorithm));
-        assert!(large > 3.0 * small && small > 8.0, "{algorithm:?}: {small}, then {large}");
+        assert!(
+            large > 3.0 * small && small > 8.0,
+            "{algorithm:?}: {small}, then {large}"
+        );
     }
 }
 
@@ -138,7 +169,9 @@ fn a_batch_costs_a_few_rebuilds() {
     let graph = family("chain", 5_000);
     let rebuild = steps_of(|| drop(DominatorUpdater::of(&graph)));
     // Each of these moves the whole rest of the chain.
-    let shortcuts: Vec<_> = (0..2_000).map(|v| Edit::InsertEdge(2 * v, 2 * v + 2)).collect();
+    let shortcuts: Vec<_> = (0..2_000)
+        .map(|v| Edit::InsertEdge(2 * v, 2 * v + 2))
+        .collect();
     let mut updater = DominatorUpdater::of(&graph);
     assert!(steps_of(|| updater.apply(shortcuts).unwrap()) < 4.0 * rebuild);
     assert_eq!(updater.idom(4_000), Some(3_998));

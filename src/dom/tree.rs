@@ -98,7 +98,9 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// Whether every path to `b` passes through `a`. A reachable node dominates itself. O(1).
     #[inline]
     pub fn dominates(&self, a: N, b: N) -> bool {
-        self.number(a).zip(self.number(b)).is_some_and(|(a, b)| self.shape.contains(a, b))
+        self.number(a)
+            .zip(self.number(b))
+            .is_some_and(|(a, b)| self.shape.contains(a, b))
     }
 
     /// Whether `a` dominates `b` and is not `b`. O(1).
@@ -115,18 +117,27 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     /// The deepest node that dominates both `a` and `b`. O(log n).
     pub fn nearest_common_dominator(&self, a: N, b: N) -> Option<N> {
-        self.visible(self.shape.nearest_common_ancestor(self.number(a)?, self.number(b)?))
+        self.visible(
+            self.shape
+                .nearest_common_ancestor(self.number(a)?, self.number(b)?),
+        )
     }
 
     /// The reachable nodes without an `idom`. Going forward, that is the entry alone.
     pub fn roots(&self) -> impl Iterator<Item = N> {
         let inside = |v: Pre| ((v.0 as usize) < self.shape.len()).then_some(v);
-        successors(inside(Pre(Self::HIDDEN)), move |&v| inside(self.shape[v].end)).map(|v| self.shape.node(v))
+        successors(inside(Pre(Self::HIDDEN)), move |&v| {
+            inside(self.shape[v].end)
+        })
+        .map(|v| self.shape.node(v))
     }
 
     /// The nodes whose `idom` is `node`, in [reverse postorder](Self::reverse_postorder).
     pub fn children(&self, node: N) -> impl Iterator<Item = N> {
-        self.number(node).into_iter().flat_map(|v| self.shape.children(v)).map(|v| self.shape.node(v))
+        self.number(node)
+            .into_iter()
+            .flat_map(|v| self.shape.children(v))
+            .map(|v| self.shape.node(v))
     }
 
     /// The nodes that dominate `node`, from itself up to its root.
@@ -136,7 +147,9 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     /// The nodes that `node` dominates, in preorder from itself.
     pub fn subtree(&self, node: N) -> impl DoubleEndedIterator<Item = N> + ExactSizeIterator {
-        self.number(node).map_or(0..0, |v| v.0..self.shape[v].end.0).map(|v| self.shape.node(Pre(v)))
+        self.number(node)
+            .map_or(0..0, |v| v.0..self.shape[v].end.0)
+            .map(|v| self.shape.node(Pre(v)))
     }
 
     /// Every reachable node, each followed by the rest of its subtree.
@@ -152,7 +165,13 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// Every reachable node, in reverse postorder of a depth-first search of the *graph* (going
     /// backward, of the reversed graph). Only an edge that closes a cycle points to an earlier node.
     pub fn reverse_postorder(&self) -> impl DoubleEndedIterator<Item = N> + ExactSizeIterator {
-        self.shape.numbering.postorder().iter().rev().skip(Self::HIDDEN as usize).map(|id| id.node())
+        self.shape
+            .numbering
+            .postorder()
+            .iter()
+            .rev()
+            .skip(Self::HIDDEN as usize)
+            .map(|id| id.node())
     }
 
     #[inline]
@@ -169,6 +188,8 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 /// Maps each reachable node to its `idom`.
 impl<N: Node + fmt::Debug, D: Direction> fmt::Debug for DominanceTree<N, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.preorder().map(|node| (node, self.idom(node)))).finish()
+        f.debug_map()
+            .entries(self.preorder().map(|node| (node, self.idom(node))))
+            .finish()
     }
 }

@@ -27,9 +27,15 @@ impl Graph {
         let edges: Vec<_> = edges.into_iter().collect();
         for &(from, to) in &edges {
             let inside = (from.max(to) as usize) < node_count;
-            assert!(inside, "the edge {from} -> {to} leaves a graph of {node_count} nodes");
+            assert!(
+                inside,
+                "the edge {from} -> {to} leaves a graph of {node_count} nodes"
+            );
         }
-        Self { entry: 0, successors: Lists::grouped(node_count, &edges) }
+        Self {
+            entry: 0,
+            successors: Lists::grouped(node_count, &edges),
+        }
     }
 
     /// Replaces the edges, in the same memory. The entry stays.
@@ -43,7 +49,10 @@ impl Graph {
     /// If `entry` is not one of its nodes.
     #[must_use]
     pub fn with_entry(self, entry: u32) -> Self {
-        assert!((entry as usize) < self.node_count(), "the entry {entry} is not in the graph");
+        assert!(
+            (entry as usize) < self.node_count(),
+            "the entry {entry} is not in the graph"
+        );
         Self { entry, ..self }
     }
 }

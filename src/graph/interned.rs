@@ -28,7 +28,10 @@ pub struct Interned<K> {
 
 impl<K: Clone + Eq + Hash> Interned<K> {
     /// Explores from `root`, calling `successors` once for each key that it reaches.
-    pub fn explore<I: IntoIterator<Item = K>>(root: K, mut successors: impl FnMut(&K) -> I) -> Self {
+    pub fn explore<I: IntoIterator<Item = K>>(
+        root: K,
+        mut successors: impl FnMut(&K) -> I,
+    ) -> Self {
         let mut nodes = HashMap::from([(root.clone(), 0)]);
         let mut keys = vec![root];
         let mut edges = Vec::new();
@@ -43,7 +46,11 @@ impl<K: Clone + Eq + Hash> Interned<K> {
             }
             from += 1;
         }
-        Self { graph: Graph::from_edges(keys.len(), edges), keys, nodes }
+        Self {
+            graph: Graph::from_edges(keys.len(), edges),
+            keys,
+            nodes,
+        }
     }
 
     /// The node for `key`, if the root reaches it.

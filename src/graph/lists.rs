@@ -92,7 +92,11 @@ pub(crate) struct Lists<K, T> {
 
 impl<K, T> Default for Lists<K, T> {
     fn default() -> Self {
-        Self { starts: Vec::new(), items: Vec::new(), key: PhantomData }
+        Self {
+            starts: Vec::new(),
+            items: Vec::new(),
+            key: PhantomData,
+        }
     }
 }
 

@@ -15,13 +15,18 @@ use core::iter::successors;
 /// assert_eq!(path_avoiding(&diamond, 1, 3), Some(vec![0, 2, 3]));
 /// assert_eq!(path_avoiding(&diamond, 0, 3), None);
 /// ```
-pub fn path_avoiding<G: FlowGraph>(graph: &G, avoided: G::Node, target: G::Node) -> Option<Vec<G::Node>> {
+pub fn path_avoiding<G: FlowGraph>(
+    graph: &G,
+    avoided: G::Node,
+    target: G::Node,
+) -> Option<Vec<G::Node>> {
     let entry = graph.entry().filter(|&entry| entry != avoided)?;
     let mut came_from = vec![None; graph.node_count()];
     let mut queue = VecDeque::from([entry]);
     while let Some(node) = queue.pop_front() {
         if node == target {
-            let mut path: Vec<_> = successors(Some(node), |step| came_from[step.to_index()]).collect();
+            let mut path: Vec<_> =
+                successors(Some(node), |step| came_from[step.to_index()]).collect();
             path.reverse();
             return Some(path);
         }

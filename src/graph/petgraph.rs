@@ -34,7 +34,10 @@ impl<G: IntoNeighbors<NodeId: Node> + NodeIndexable> Rooted<G> {
     /// If the graph does not index its nodes by their own value, as a `GraphMap` may not.
     pub fn new(graph: G, entry: G::NodeId) -> Self {
         let own_value = |index| graph.from_index(index).to_index() == index;
-        assert!((0..graph.node_bound()).all(own_value), "use `Interned` for a graph with keyed nodes");
+        assert!(
+            (0..graph.node_bound()).all(own_value),
+            "use `Interned` for a graph with keyed nodes"
+        );
         Self { graph, entry }
     }
 }

@@ -29,7 +29,9 @@ impl Reversed {
         self.first.reset(graph.node_count() + 1, END);
         self.edges.clear();
         self.reached.clear();
-        let Some(entry) = graph.entry().map(Id::of) else { return };
+        let Some(entry) = graph.entry().map(Id::of) else {
+            return;
+        };
         self.reached.push(entry);
         let mut done = 0;
         while let Some(&node) = self.reached.get(done) {

@@ -1,6 +1,8 @@
 //! Writing a function from top to bottom.
 
-use super::{Block, Callee, Edge, Function, Inst, Instruction, Op, Scalar, Signature, Type, Value, Variable};
+use super::{
+    Block, Callee, Edge, Function, Inst, Instruction, Op, Scalar, Signature, Type, Value, Variable,
+};
 use crate::FlowGraph;
 
 /// Appends instructions to one block at a time, starting in the entry.
@@ -38,13 +40,18 @@ impl Builder {
     pub fn new(name: &str, signature: Signature) -> Self {
         let mut func = Function::new(name, signature.clone());
         let current = func.append_block("entry");
-        signature.params().iter().for_each(|&ty| _ = func.append_param(current, "", ty));
+        signature
+            .params()
+            .iter()
+            .for_each(|&ty| _ = func.append_param(current, "", ty));
         Self { func, current }
     }
 
     /// The function's parameters.
     pub fn params(&self) -> &[Value] {
-        self.func.entry().map_or(&[], |entry| self.func.params(entry))
+        self.func
+            .entry()
+            .map_or(&[], |entry| self.func.params(entry))
     }
 
     /// The function so far, for all that the builder has no shorthand for.
@@ -93,7 +100,9 @@ impl Builder {
     /// If `op` has none.
     pub fn value(&mut self, op: Op, args: &[Value]) -> Value {
         let inst = self.effect(op, args);
-        self.func.result(inst).unwrap_or_else(|| panic!("{op:?} has no result"))
+        self.func
+            .result(inst)
+            .unwrap_or_else(|| panic!("{op:?} has no result"))
     }
 
     /// Appends a constant.
@@ -113,17 +122,36 @@ impl Builder {
 
     /// Ends the block with a jump.
     pub fn jump(&mut self, edge: impl Into<Edge>) -> Inst {
-        self.func.append(self.current, Instruction::branch(Op::Jump, &[], [edge.into()]))
+        self.func.append(
+            self.current,
+            Instruction::branch(Op::Jump, &[], [edge.into()]),
+        )
     }
 
     /// Ends the block with a two-way branch.
-    pub fn brif(&mut self, condition: Value, then: impl Into<Edge>, otherwise: impl Into<Edge>) -> Inst {
-        self.func.append(self.current, Instruction::branch(Op::Brif, &[condition], [then.into(), otherwise.into()]))
+    pub fn brif(
+        &mut self,
+        condition: Value,
+        then: impl Into<Edge>,
+        otherwise: impl Into<Edge>,
+    ) -> Inst {
+        self.func.append(
+            self.current,
+            Instruction::branch(Op::Brif, &[condition], [then.into(), otherwise.into()]),
+        )
     }
 
     /// Ends the block with a branch to the case that `index` counts to from 0, or else to `default`.
-    pub fn switch<E: Into<Edge>>(&mut self, index: Value, default: E, cases: impl IntoIterator<Item = E>) -> Inst {
+    pub fn switch<E: Into<Edge>>(
+        &mut self,
+        index: Value,
+        default: E,
+        cases: impl IntoIterator<Item = E>,
+    ) -> Inst {
         let edges = [default].into_iter().chain(cases).map(Into::into);
-        self.func.append(self.current, Instruction::branch(Op::Switch, &[index], edges))
+        self.func.append(
+            self.current,
+            Instruction::branch(Op::Switch, &[index], edges),
+        )
     }
 }

@@ -1,7 +1,9 @@
 //! How to change a function. Nothing here keeps it valid; the verifier says whether it is.
 
 use super::function::{BlockData, InstData, Offset, ValueData};
-use super::{Block, Callee, Definition, Function, Inst, Instruction, Signature, Type, Value, Variable};
+use super::{
+    Block, Callee, Definition, Function, Inst, Instruction, Signature, Type, Value, Variable,
+};
 use alloc::vec::Vec;
 
 impl Function {
@@ -38,7 +40,11 @@ impl Function {
     /// Removes each parameter that `keep` rejects, with its argument on every edge. The entry's stay.
     pub fn retain_params(&mut self, mut keep: impl FnMut(Value) -> bool) {
         let blocks: Vec<_> = self.blocks().collect();
-        for &param in blocks.iter().skip(1).flat_map(|&block| &self.blocks[block].params) {
+        for &param in blocks
+            .iter()
+            .skip(1)
+            .flat_map(|&block| &self.blocks[block].params)
+        {
             self.values[param].definition.take_if(|_| !keep(param));
         }
         let is_kept = |param: &Value| self.values[*param].definition.is_some();
@@ -48,7 +54,9 @@ impl Function {
                 edge.args.retain(|_| params.next().is_none_or(is_kept));
             }
         }
-        blocks.iter().for_each(|&block| self.blocks[block].params.retain(is_kept));
+        blocks
+            .iter()
+            .for_each(|&block| self.blocks[block].params.retain(is_kept));
     }
 
     /// Adds an instruction at the end of `block`.
@@ -67,7 +75,9 @@ impl Function {
 
     /// Moves `inst` to just before another, in any block.
     pub fn move_before(&mut self, inst: Inst, before: Inst) {
-        let block = self.block_of(before).expect("the other instruction was removed");
+        let block = self
+            .block_of(before)
+            .expect("the other instruction was removed");
         self.layout.place_inst(inst, block, Some(before));
     }
 
@@ -81,8 +91,15 @@ impl Function {
 
     /// Replaces every use of every value, in one pass over the function.
     pub fn replace_uses(&mut self, mut replacement: impl FnMut(Value) -> Value) {
-        for inst in self.layout.blocks().flat_map(|block| self.layout.insts(block)) {
-            self.insts[inst].instruction.uses_mut().for_each(|value| *value = replacement(*value));
+        for inst in self
+            .layout
+            .blocks()
+            .flat_map(|block| self.layout.insts(block))
+        {
+            self.insts[inst]
+                .instruction
+                .uses_mut()
+                .for_each(|value| *value = replacement(*value));
         }
     }
 
@@ -114,25 +131,42 @@ impl Function {
     // The parser meets names before their definitions, so it makes entities first and attaches them later.
 
     pub(super) fn detached_block(&mut self, name: &str) -> Block {
-        self.blocks.push(BlockData { name: name.into(), params: Vec::new(), offset: None.into() })
+        self.blocks.push(BlockData {
+            name: name.into(),
+            params: Vec::new(),
+            offset: None.into(),
+        })
     }
 
     pub(super) fn detached_value(&mut self, name: &str) -> Value {
-        self.values.push(ValueData { name: name.into(), ty: Type::I64, definition: None })
+        self.values.push(ValueData {
+            name: name.into(),
+            ty: Type::I64,
+            definition: None,
+        })
     }
 
     pub(super) fn attach_param(&mut self, block: Block, param: Value, ty: Type) {
-        (self.values[param].ty, self.values[param].definition) = (ty, Some(Definition::Param(block)));
+        (self.values[param].ty, self.values[param].definition) =
+            (ty, Some(Definition::Param(block)));
         self.blocks[block].params.push(param);
     }
 
-    pub(super) fn detached_inst(&mut self, instruction: Instruction, result: Option<Value>) -> Inst {
+    pub(super) fn detached_inst(
+        &mut self,
+        instruction: Instruction,
+        result: Option<Value>,
+    ) -> Inst {
         let result = self.result_type(instruction.op()).map(|ty| {
             let result = result.unwrap_or_else(|| self.detached_value(""));
             (self.values[result].ty, self.values[result].definition) =
                 (ty, Some(Definition::Result(self.insts.next_key())));
             result
         });
-        self.insts.push(InstData { instruction, result: result.into(), offset: None.into() })
+        self.insts.push(InstData {
+            instruction,
+            result: result.into(),
+            offset: None.into(),
+        })
     }
 }

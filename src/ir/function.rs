@@ -26,7 +26,9 @@ cranelift_entity::entity_impl!(Offset);
 impl Offset {
     /// One past 4 GiB is forgotten.
     pub fn pack(offset: usize) -> PackedOption<Self> {
-        (offset < u32::MAX as usize).then_some(Self(offset as u32)).into()
+        (offset < u32::MAX as usize)
+            .then_some(Self(offset as u32))
+            .into()
     }
 
     pub fn unpack(offset: PackedOption<Self>) -> Option<usize> {
@@ -130,12 +132,16 @@ impl Function {
 
     /// The last instruction of `block`, if that is a terminator.
     pub fn terminator(&self, block: Block) -> Option<Inst> {
-        self.layout.last(block).filter(|&inst| self[inst].op().is_terminator())
+        self.layout
+            .last(block)
+            .filter(|&inst| self[inst].op().is_terminator())
     }
 
     /// The edges that leave `block`.
     pub fn edges(&self, block: Block) -> &[Edge] {
-        self.layout.last(block).map_or(&[], |inst| self[inst].edges())
+        self.layout
+            .last(block)
+            .map_or(&[], |inst| self[inst].edges())
     }
 
     /// The block that holds `inst`, unless it was removed.
@@ -176,9 +182,11 @@ impl Function {
 
     /// Whether every path to `b` passes through `a`, given this function's tree. O(1).
     pub fn dominates(&self, tree: &DominatorTree<Block>, a: Inst, b: Inst) -> bool {
-        self.block_of(a).zip(self.block_of(b)).is_some_and(|(above, below)| {
-            tree.dominates(above, below) && (above != below || !self.layout.precedes(b, a))
-        })
+        self.block_of(a)
+            .zip(self.block_of(b))
+            .is_some_and(|(above, below)| {
+                tree.dominates(above, below) && (above != below || !self.layout.precedes(b, a))
+            })
     }
 
     pub(crate) fn variable_name(&self, variable: Variable) -> &str {
@@ -193,15 +201,21 @@ impl Function {
     }
 
     pub(crate) fn constant(&self, value: Value) -> Option<super::Scalar> {
-        let Definition::Result(inst) = self.definition(value)? else { return None };
-        let Op::Const(scalar) = self[inst].op() else { return None };
+        let Definition::Result(inst) = self.definition(value)? else {
+            return None;
+        };
+        let Op::Const(scalar) = self[inst].op() else {
+            return None;
+        };
         Some(scalar)
     }
 
     /// Whether `inst` is arithmetic that cannot trap, and so may be moved or dropped.
     pub(crate) fn is_harmless(&self, inst: Inst) -> bool {
         match (self[inst].op(), self[inst].args()) {
-            (Op::Sdiv | Op::Srem, &[_, divisor]) => self.constant(divisor).is_some_and(|scalar| scalar.to_bits() != 0),
+            (Op::Sdiv | Op::Srem, &[_, divisor]) => self
+                .constant(divisor)
+                .is_some_and(|scalar| scalar.to_bits() != 0),
             (op, _) => op.is_arithmetic() && op != Op::IntToChar,
         }
     }

@@ -17,7 +17,10 @@ pub struct Edge {
 impl Edge {
     /// An edge with arguments. A block converts into one without.
     pub fn new(target: Block, args: &[Value]) -> Self {
-        Self { target, args: args.into() }
+        Self {
+            target,
+            args: args.into(),
+        }
     }
 }
 
@@ -43,7 +46,11 @@ impl Instruction {
 
     /// A `jump`, `brif` or `switch`.
     pub fn branch(op: Op, args: &[Value], edges: impl IntoIterator<Item = Edge>) -> Self {
-        Self { op, args: args.into(), edges: edges.into_iter().collect() }
+        Self {
+            op,
+            args: args.into(),
+            edges: edges.into_iter().collect(),
+        }
     }
 
     /// What it does.
@@ -73,10 +80,15 @@ impl Instruction {
 
     /// Its operands, then the arguments of its edges.
     pub fn uses(&self) -> impl Iterator<Item = Value> {
-        self.args.iter().chain(self.edges.iter().flat_map(|edge| &edge.args)).copied()
+        self.args
+            .iter()
+            .chain(self.edges.iter().flat_map(|edge| &edge.args))
+            .copied()
     }
 
     pub(super) fn uses_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.args.iter_mut().chain(self.edges.iter_mut().flat_map(|edge| &mut edge.args))
+        self.args
+            .iter_mut()
+            .chain(self.edges.iter_mut().flat_map(|edge| &mut edge.args))
     }
 }

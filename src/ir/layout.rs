@@ -14,7 +14,10 @@ struct Links<E: ReservedValue> {
 
 impl<E: ReservedValue> Default for Links<E> {
     fn default() -> Self {
-        Self { previous: None.into(), next: None.into() }
+        Self {
+            previous: None.into(),
+            next: None.into(),
+        }
     }
 }
 
@@ -26,13 +29,17 @@ struct List<'a, E: EntityRef + ReservedValue> {
 
 impl<E: EntityRef + ReservedValue> List<'_, E> {
     fn at(&mut self, item: PackedOption<E>) -> &mut Links<E> {
-        item.expand().map_or(&mut *self.ends, |item| &mut self.links[item])
+        item.expand()
+            .map_or(&mut *self.ends, |item| &mut self.links[item])
     }
 
     fn insert(&mut self, item: E, before: Option<E>) {
         let previous = core::mem::replace(&mut self.at(before.into()).previous, item.into());
         self.at(previous).next = item.into();
-        self.links[item] = Links { previous, next: before.into() };
+        self.links[item] = Links {
+            previous,
+            next: before.into(),
+        };
     }
 
     fn remove(&mut self, item: E) {
@@ -58,7 +65,9 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn blocks(&self) -> impl Iterator<Item = Block> {
-        successors(self.block_ends.next.expand(), |&block| self.block_links[block].next.expand())
+        successors(self.block_ends.next.expand(), |&block| {
+            self.block_links[block].next.expand()
+        })
     }
 
     pub fn insts(&self, block: Block) -> impl Iterator<Item = Inst> {
@@ -87,14 +96,25 @@ impl Layout {
 
     /// Puts `block` before another, or at the end, wherever it was.
     pub fn place_block(&mut self, block: Block, before: Option<Block>) {
-        assert!(before.is_none_or(|other| other != block && self.contains(other)), "no such place for {block}");
+        assert!(
+            before.is_none_or(|other| other != block && self.contains(other)),
+            "no such place for {block}"
+        );
         self.remove_block(block);
-        List { ends: &mut self.block_ends, links: &mut self.block_links }.insert(block, before);
+        List {
+            ends: &mut self.block_ends,
+            links: &mut self.block_links,
+        }
+        .insert(block, before);
     }
 
     pub fn remove_block(&mut self, block: Block) {
         if self.contains(block) {
-            List { ends: &mut self.block_ends, links: &mut self.block_links }.remove(block);
+            List {
+                ends: &mut self.block_ends,
+                links: &mut self.block_links,
+            }
+            .remove(block);
         }
     }
 
@@ -102,23 +122,36 @@ impl Layout {
     pub fn place_inst(&mut self, inst: Inst, block: Block, before: Option<Inst>) {
         assert!(before != Some(inst), "{inst} cannot go before itself");
         self.remove_inst(inst);
-        List { ends: &mut self.inst_ends[block], links: &mut self.inst_links }.insert(inst, before);
+        List {
+            ends: &mut self.inst_ends[block],
+            links: &mut self.inst_links,
+        }
+        .insert(inst, before);
         self.owners[inst] = block.into();
         self.rank(inst);
     }
 
     pub fn remove_inst(&mut self, inst: Inst) {
         if let Some(block) = self.owners[inst].take() {
-            List { ends: &mut self.inst_ends[block], links: &mut self.inst_links }.remove(inst);
+            List {
+                ends: &mut self.inst_ends[block],
+                links: &mut self.inst_links,
+            }
+            .remove(inst);
         }
     }
 
     /// Ranks a new instruction. As in Dietz and Sleator's lists, it spreads out the shortest run of
     /// k instructions that has room for k², which takes O(log n) amortized steps.
     fn rank(&mut self, inst: Inst) {
-        let floor = self.inst_links[inst].previous.expand().map_or(0, |previous| self.ranks[previous]);
+        let floor = self.inst_links[inst]
+            .previous
+            .expand()
+            .map_or(0, |previous| self.ranks[previous]);
         let (mut run, mut after) = (1, self.next(inst));
-        while let Some(next) = after.filter(|&next| self.ranks[next] - floor <= (run + 1) * (run + 1)) {
+        while let Some(next) =
+            after.filter(|&next| self.ranks[next] - floor <= (run + 1) * (run + 1))
+        {
             (run, after) = (run + 1, self.next(next));
         }
         let gap = after.map_or(STRIDE, |next| (self.ranks[next] - floor) / (run + 1));

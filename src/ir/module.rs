@@ -54,13 +54,23 @@ impl Module {
         let mut signatures = HashMap::new();
         for func in &self.functions {
             if signatures.insert(func.name(), func.signature()).is_some() {
-                return Err(VerifyError::new(func, None, VerifyErrorKind::DuplicateFunction));
+                return Err(VerifyError::new(
+                    func,
+                    None,
+                    VerifyErrorKind::DuplicateFunction,
+                ));
             }
         }
         for func in &self.functions {
             let mut callees = func.callees.values();
-            if let Some((name, _)) = callees.find(|(name, expected)| signatures.get(&**name) != Some(&expected)) {
-                return Err(VerifyError::new(func, None, VerifyErrorKind::UnknownCallee(name.clone())));
+            if let Some((name, _)) =
+                callees.find(|(name, expected)| signatures.get(&**name) != Some(&expected))
+            {
+                return Err(VerifyError::new(
+                    func,
+                    None,
+                    VerifyErrorKind::UnknownCallee(name.clone()),
+                ));
             }
             func.verify()?;
         }
@@ -70,7 +80,9 @@ impl Module {
 
 impl FromIterator<Function> for Module {
     fn from_iter<I: IntoIterator<Item = Function>>(functions: I) -> Self {
-        Self { functions: functions.into_iter().collect() }
+        Self {
+            functions: functions.into_iter().collect(),
+        }
     }
 }
 

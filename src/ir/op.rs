@@ -171,12 +171,18 @@ ops! {
 impl Op {
     /// Whether it ends a block.
     pub fn is_terminator(self) -> bool {
-        matches!(self, Self::Jump | Self::Brif | Self::Switch | Self::Return | Self::Trap)
+        matches!(
+            self,
+            Self::Jump | Self::Brif | Self::Switch | Self::Return | Self::Trap
+        )
     }
 
     /// Whether all it does is compute a result from its operands, or trap because of them.
     pub fn is_arithmetic(self) -> bool {
-        let uses_state = matches!(self, Self::Read(_) | Self::Write(_) | Self::Call(_) | Self::Print);
+        let uses_state = matches!(
+            self,
+            Self::Read(_) | Self::Write(_) | Self::Call(_) | Self::Print
+        );
         let uses_heap = matches!(self, Self::Alloc | Self::Free | Self::Load(_) | Self::Store);
         !(uses_state || uses_heap || self.is_terminator())
     }

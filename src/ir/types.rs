@@ -118,7 +118,9 @@ impl fmt::Display for Scalar {
             Self::Char(value) => write!(f, "{value}"),
             Self::F64(f64::INFINITY) => f.write_str("Infinity"),
             Self::F64(f64::NEG_INFINITY) => f.write_str("-Infinity"),
-            Self::F64(value) if value.abs() >= 1e10 => f.write_str(&alloc::format!("{value:.17e}").replace('e', "e+")),
+            Self::F64(value) if value.abs() >= 1e10 => {
+                f.write_str(&alloc::format!("{value:.17e}").replace('e', "e+"))
+            }
             Self::F64(value) if value.abs() <= 1e-10 && value != 0.0 => write!(f, "{value:.17e}"),
             Self::F64(value) => write!(f, "{value:.17}"),
         }
@@ -135,7 +137,10 @@ pub struct Signature {
 impl Signature {
     /// A signature with these parameters, and at most one result.
     pub fn new(params: impl IntoIterator<Item = Type>, result: Option<Type>) -> Self {
-        Self { params: params.into_iter().collect(), result }
+        Self {
+            params: params.into_iter().collect(),
+            result,
+        }
     }
 
     /// The types of the parameters.
@@ -152,6 +157,7 @@ impl Signature {
 impl fmt::Display for Signature {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "({})", super::text::commas(&self.params))?;
-        self.result.map_or(Ok(()), |result| write!(f, " -> {result}"))
+        self.result
+            .map_or(Ok(()), |result| write!(f, " -> {result}"))
     }
 }

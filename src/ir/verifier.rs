@@ -1,7 +1,10 @@
 //! The rules that passes and engines rely on.
 
 use super::function::Offset;
-use super::{Block, Definition, Function, Inst, Op, Printer, Type, Value, VerifyError, VerifyErrorKind as Fault};
+use super::{
+    Block, Definition, Function, Inst, Op, Printer, Type, Value, VerifyError,
+    VerifyErrorKind as Fault,
+};
 use crate::graph::path_avoiding;
 use crate::{DominatorTree, FlowGraph};
 use alloc::string::{String, ToString};
@@ -15,26 +18,41 @@ impl Function {
     /// # Errors
     /// The first fault found.
     pub fn verify(&self) -> Result<(), VerifyError> {
-        let Some(entry) = self.entry() else { return Ok(()) };
-        let at_block = |block: Block, fault| VerifyError::new(self, Offset::unpack(self.blocks[block].offset), fault);
+        let Some(entry) = self.entry() else {
+            return Ok(());
+        };
+        let at_block = |block: Block, fault| {
+            VerifyError::new(self, Offset::unpack(self.blocks[block].offset), fault)
+        };
         let each_inst = |check: &dyn Fn(Block, Inst) -> Result<(), Fault>| {
-            let mut insts = self.blocks().flat_map(|block| self.insts(block).map(move |inst| (block, inst)));
+            let mut insts = self
+                .blocks()
+                .flat_map(|block| self.insts(block).map(move |inst| (block, inst)));
             insts.try_for_each(|(block, inst)| {
-                check(block, inst)
-                    .map_err(|fault| VerifyError::new(self, Offset::unpack(self.insts[inst].offset), fault))
+                check(block, inst).map_err(|fault| {
+                    VerifyError::new(self, Offset::unpack(self.insts[inst].offset), fault)
+                })
             })
         };
 
         self.match_types(self.signature.params(), self.params(entry))
             .map_err(|(expected, found)| at_block(entry, Fault::EntryParams { expected, found }))?;
         each_inst(&|block, inst| self.check_form(block, inst))?;
-        if let Some(block) = self.blocks().find(|&block| self.terminator(block).is_none()) {
-            return Err(at_block(block, Fault::MissingTerminator(self.printed_name(block))));
+        if let Some(block) = self
+            .blocks()
+            .find(|&block| self.terminator(block).is_none())
+        {
+            return Err(at_block(
+                block,
+                Fault::MissingTerminator(self.printed_name(block)),
+            ));
         }
         let tree = DominatorTree::of(self);
         each_inst(&|block, inst| {
             self.check_types(inst)?;
-            self[inst].uses().try_for_each(|value| self.check_dominance(&tree, block, inst, value))
+            self[inst]
+                .uses()
+                .try_for_each(|value| self.check_dominance(&tree, block, inst, value))
         })
     }
 
@@ -54,7 +72,10 @@ impl Function {
         let is_whole = edges_fit
             && !matches!(op, Op::Read(variable) | Op::Write(variable) if !self.variables.is_valid(variable))
             && self.result(inst).map(|result| self.value_type(result)) == self.result_type(op)
-            && self[inst].uses().all(|value| self.defining_block(value).is_some_and(|home| self.layout.contains(home)))
+            && self[inst].uses().all(|value| {
+                self.defining_block(value)
+                    .is_some_and(|home| self.layout.contains(home))
+            })
             && edges.iter().all(|edge| self.layout.contains(edge.target));
         if !is_whole {
             Err(Fault::Malformed(self.printed_name(block)))
@@ -78,17 +99,23 @@ impl Function {
             Op::Return => self.signature.result().into_iter().collect(),
             op => op.fixed_types().map_or(&[][..], |types| types.0).into(),
         };
-        self.match_types(&expected, args).map_err(|(expected, found)| {
-            let inst = Printer::new(self).inst(inst).to_string();
-            Fault::Operands { inst, expected, found }
-        })?;
+        self.match_types(&expected, args)
+            .map_err(|(expected, found)| {
+                let inst = Printer::new(self).inst(inst).to_string();
+                Fault::Operands {
+                    inst,
+                    expected,
+                    found,
+                }
+            })?;
         self[inst].edges().iter().try_for_each(|edge| {
             let expected: SmallVec<[Type; 8]> = self.types(self.params(edge.target)).collect();
-            self.match_types(&expected, &edge.args).map_err(|(expected, found)| Fault::EdgeArguments {
-                target: self.printed_name(edge.target),
-                expected,
-                found,
-            })
+            self.match_types(&expected, &edge.args)
+                .map_err(|(expected, found)| Fault::EdgeArguments {
+                    target: self.printed_name(edge.target),
+                    expected,
+                    found,
+                })
         })
     }
 
@@ -96,9 +123,17 @@ impl Function {
         values.iter().map(|&value| self.value_type(value))
     }
 
-    fn match_types(&self, expected: &[Type], values: &[Value]) -> Result<(), (Vec<Type>, Vec<Type>)> {
+    fn match_types(
+        &self,
+        expected: &[Type],
+        values: &[Value],
+    ) -> Result<(), (Vec<Type>, Vec<Type>)> {
         let fits = self.types(values).eq(expected.iter().copied());
-        if fits { Ok(()) } else { Err((expected.into(), self.types(values).collect())) }
+        if fits {
+            Ok(())
+        } else {
+            Err((expected.into(), self.types(values).collect()))
+        }
     }
 
     fn check_dominance(
@@ -110,17 +145,29 @@ impl Function {
     ) -> Result<(), Fault> {
         let home = self.defining_block(value).expect("the form was checked");
         let is_dominated = match self.definition(value) {
-            Some(Definition::Result(definition)) if home == block => self.layout.precedes(definition, inst),
+            Some(Definition::Result(definition)) if home == block => {
+                self.layout.precedes(definition, inst)
+            }
             _ => tree.dominates(home, block) || !tree.is_reachable(block),
         };
         if is_dominated {
             return Ok(());
         }
         // Where the definition comes later in the same block, there is no real block to avoid.
-        let avoided = if home == block { self.blocks.next_key() } else { home };
+        let avoided = if home == block {
+            self.blocks.next_key()
+        } else {
+            home
+        };
         let path = path_avoiding(self, avoided, block).unwrap_or_default();
         let printer = Printer::new(self);
-        let path = path.into_iter().map(|step| printer.block(step).into()).collect();
-        Err(Fault::NotDominated { value: printer.value(value).into(), path })
+        let path = path
+            .into_iter()
+            .map(|step| printer.block(step).into())
+            .collect();
+        Err(Fault::NotDominated {
+            value: printer.value(value).into(),
+            path,
+        })
     }
 }

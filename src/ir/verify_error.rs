@@ -27,7 +27,10 @@ pub enum VerifyErrorKind {
     /// The module has no function with this callee's name and signature.
     UnknownCallee(String),
     /// The entry's parameters are not the function's.
-    EntryParams { expected: Vec<Type>, found: Vec<Type> },
+    EntryParams {
+        expected: Vec<Type>,
+        found: Vec<Type>,
+    },
     /// An edge leads to the entry.
     EdgeToEntry,
     /// This block does not end in a terminator.
@@ -38,9 +41,17 @@ pub enum VerifyErrorKind {
     /// to something that was removed.
     Malformed(String),
     /// An instruction's operands do not fit its operation.
-    Operands { inst: String, expected: Vec<Type>, found: Vec<Type> },
+    Operands {
+        inst: String,
+        expected: Vec<Type>,
+        found: Vec<Type>,
+    },
     /// An edge's arguments do not fit its target.
-    EdgeArguments { target: String, expected: Vec<Type>, found: Vec<Type> },
+    EdgeArguments {
+        target: String,
+        expected: Vec<Type>,
+        found: Vec<Type>,
+    },
     /// A `path` of blocks from the entry reaches a use of `value` without passing its definition.
     /// It is empty for a use that precedes the definition in an unreachable block.
     NotDominated { value: String, path: Vec<String> },
@@ -48,27 +59,49 @@ pub enum VerifyErrorKind {
 
 impl VerifyError {
     pub(super) fn new(func: &Function, offset: Option<usize>, kind: VerifyErrorKind) -> Self {
-        Self { function: func.name().into(), offset, kind }
+        Self {
+            function: func.name().into(),
+            offset,
+            kind,
+        }
     }
 }
 
 impl fmt::Display for VerifyError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use VerifyErrorKind::*;
-        let mismatch = |expected, found| alloc::format!("takes ({}), not ({})", commas(expected), commas(found));
+        let mismatch = |expected, found| {
+            alloc::format!("takes ({}), not ({})", commas(expected), commas(found))
+        };
         write!(f, "in function `{}`: ", self.function)?;
         match &self.kind {
             DuplicateFunction => write!(f, "it is defined twice"),
-            UnknownCallee(name) => write!(f, "the module has no function `{name}` of the expected signature"),
-            EntryParams { expected, found } => write!(f, "the entry block {}", mismatch(expected, found)),
+            UnknownCallee(name) => write!(
+                f,
+                "the module has no function `{name}` of the expected signature"
+            ),
+            EntryParams { expected, found } => {
+                write!(f, "the entry block {}", mismatch(expected, found))
+            }
             EdgeToEntry => write!(f, "no edge may lead to the entry block"),
             MissingTerminator(block) => write!(f, "block `{block}` does not end in a terminator"),
             AfterTerminator(block) => write!(f, "block `{block}` goes on after its terminator"),
             Malformed(block) => {
-                write!(f, "an instruction of block `{block}` is malformed or refers to something removed")
+                write!(
+                    f,
+                    "an instruction of block `{block}` is malformed or refers to something removed"
+                )
             }
-            Operands { inst, expected, found } => write!(f, "`{inst}` {}", mismatch(expected, found)),
-            EdgeArguments { target, expected, found } => write!(f, "block `{target}` {}", mismatch(expected, found)),
+            Operands {
+                inst,
+                expected,
+                found,
+            } => write!(f, "`{inst}` {}", mismatch(expected, found)),
+            EdgeArguments {
+                target,
+                expected,
+                found,
+            } => write!(f, "block `{target}` {}", mismatch(expected, found)),
             NotDominated { value, path } => {
                 write!(f, "the use of `{value}` is not dominated by its definition")?;
                 match path.len() {

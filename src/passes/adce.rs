@@ -51,7 +51,9 @@ impl Pass for Adce {
             dead.into_iter().for_each(|inst| func.remove(inst));
             func.retain_params(|param| live.values.contains(param));
             let mut rewiring = Rewiring::new(func);
-            bypasses.into_iter().for_each(|(block, join)| rewiring.set_jump(block, join.into()));
+            bypasses
+                .into_iter()
+                .for_each(|(block, join)| rewiring.set_jump(block, join.into()));
             rewiring.finish();
         });
     }
@@ -64,7 +66,10 @@ fn roots(cx: &Context) -> Vec<Need> {
     for block in cx.dominators().reverse_postorder() {
         seen.insert(block);
         let is_root = |&inst: &Inst| match func[inst].op() {
-            Op::Jump | Op::Brif | Op::Switch => func[inst].edges().iter().any(|edge| seen.contains(edge.target)),
+            Op::Jump | Op::Brif | Op::Switch => func[inst]
+                .edges()
+                .iter()
+                .any(|edge| seen.contains(edge.target)),
             Op::Read(_) => false,
             _ => !func.is_harmless(inst),
         };
@@ -91,7 +96,10 @@ fn mark(cx: &Context) -> Live {
             Need::Value(value) if live.values.insert(value) => match func.definition(value) {
                 Some(Definition::Param(block)) => {
                     for &(from, edge) in &incoming[block] {
-                        worklist.extend([terminator(from), Need::Value(func.edges(from)[edge].args[positions[value]])]);
+                        worklist.extend([
+                            terminator(from),
+                            Need::Value(func.edges(from)[edge].args[positions[value]]),
+                        ]);
                     }
                 }
                 Some(Definition::Result(inst)) => worklist.push(Need::Inst(inst)),
@@ -105,5 +113,7 @@ fn mark(cx: &Context) -> Live {
 
 /// Each parameter's place in its block.
 fn positions(func: &Function) -> SecondaryMap<Value, usize> {
-    func.blocks().flat_map(|block| func.params(block).iter().copied().zip(0..)).collect()
+    func.blocks()
+        .flat_map(|block| func.params(block).iter().copied().zip(0..))
+        .collect()
 }

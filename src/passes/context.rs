@@ -38,7 +38,10 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     /// Wraps a function, which must be valid.
     pub fn new(func: &'a mut Function) -> Self {
-        Self { func, cache: Cache::default() }
+        Self {
+            func,
+            cache: Cache::default(),
+        }
     }
 
     /// The function.
@@ -63,22 +66,30 @@ impl<'a> Context<'a> {
 
     /// The dominator tree.
     pub fn dominators(&self) -> &DominatorTree<Block> {
-        self.cache.dominators.get_or_init(|| DominatorTree::of(self.flow()))
+        self.cache
+            .dominators
+            .get_or_init(|| DominatorTree::of(self.flow()))
     }
 
     /// The post-dominator tree.
     pub fn post_dominators(&self) -> &PostDominatorTree<Block> {
-        self.cache.post_dominators.get_or_init(|| PostDominatorTree::of(self.flow()))
+        self.cache
+            .post_dominators
+            .get_or_init(|| PostDominatorTree::of(self.flow()))
     }
 
     /// The dominance frontiers.
     pub fn frontiers(&self) -> &Frontiers<Block> {
-        self.cache.frontiers.get_or_init(|| Frontiers::of(self.flow(), self.dominators()))
+        self.cache
+            .frontiers
+            .get_or_init(|| Frontiers::of(self.flow(), self.dominators()))
     }
 
     /// The control dependence.
     pub fn control_dependence(&self) -> &ControlDependence<Block> {
-        self.cache.control.get_or_init(|| ControlDependence::of(self.flow(), self.post_dominators()))
+        self.cache
+            .control
+            .get_or_init(|| ControlDependence::of(self.flow(), self.post_dominators()))
     }
 
     /// The loops.
@@ -95,9 +106,13 @@ mod tests {
 
     #[test]
     fn analyses_last_until_the_flow_changes() {
-        let mut module: Module = "function %f() {\na:\njump b\nb:\nreturn\n}".parse().unwrap();
+        let mut module: Module = "function %f() {\na:\njump b\nb:\nreturn\n}"
+            .parse()
+            .unwrap();
         let mut cx = Context::new(&mut module.functions_mut()[0]);
-        let [a, b] = cx.dominators().preorder().collect::<Vec<_>>()[..] else { panic!() };
+        let [a, b] = cx.dominators().preorder().collect::<Vec<_>>()[..] else {
+            panic!()
+        };
         let jump = cx.func().terminator(a).unwrap();
 
         cx.edit(|func| func.insert_before(jump, Instruction::new(Op::Print, &[])));

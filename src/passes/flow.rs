@@ -15,8 +15,14 @@ pub(super) struct Flow {
 
 impl Flow {
     pub fn of(func: &Function) -> Self {
-        let edges: Vec<_> = func.blocks().flat_map(|from| func.successors(from).map(move |to| (from, to))).collect();
-        Self { entry: func.entry(), successors: Lists::grouped(func.node_count(), &edges) }
+        let edges: Vec<_> = func
+            .blocks()
+            .flat_map(|from| func.successors(from).map(move |to| (from, to)))
+            .collect();
+        Self {
+            entry: func.entry(),
+            successors: Lists::grouped(func.node_count(), &edges),
+        }
     }
 }
 

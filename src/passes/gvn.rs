@@ -41,16 +41,29 @@ impl Pass for Gvn {
         let mut numbering = Numbering::default();
         for block in tree.preorder() {
             for (position, &param) in func.params(block).iter().enumerate() {
-                numbering
-                    .param(param, incoming[block].iter().map(|&(from, edge)| func.edges(from)[edge].args[position]));
+                numbering.param(
+                    param,
+                    incoming[block]
+                        .iter()
+                        .map(|&(from, edge)| func.edges(from)[edge].args[position]),
+                );
             }
-            for inst in func.insts(block).filter(|&inst| func[inst].op().is_arithmetic()) {
+            for inst in func
+                .insts(block)
+                .filter(|&inst| func[inst].op().is_arithmetic())
+            {
                 numbering.inst(func, tree, block, inst);
             }
         }
         cx.edit(|func| {
-            numbering.folded.iter().for_each(|&(inst, op)| func[inst] = Instruction::new(op, &[]));
-            numbering.redundant.iter().for_each(|&inst| func.remove(inst));
+            numbering
+                .folded
+                .iter()
+                .for_each(|&(inst, op)| func[inst] = Instruction::new(op, &[]));
+            numbering
+                .redundant
+                .iter()
+                .for_each(|&inst| func.remove(inst));
             func.replace_uses(|value| numbering.aliases.resolve(value));
         });
     }
@@ -58,8 +71,13 @@ impl Pass for Gvn {
 
 impl Numbering {
     fn param(&mut self, param: Value, args: impl Iterator<Item = Value>) {
-        let mut others = args.map(|arg| self.aliases.resolve(arg)).filter(|&arg| arg != param);
-        if let Some(only) = others.next().filter(|&first| others.all(|other| other == first)) {
+        let mut others = args
+            .map(|arg| self.aliases.resolve(arg))
+            .filter(|&arg| arg != param);
+        if let Some(only) = others
+            .next()
+            .filter(|&first| others.all(|other| other == first))
+        {
             self.aliases.insert(param, only);
         }
     }
@@ -67,7 +85,12 @@ impl Numbering {
     fn inst(&mut self, func: &Function, tree: &DominatorTree<Block>, block: Block, inst: Inst) {
         let result = func.result(inst).expect("arithmetic has a result");
         let mut op = func[inst].op();
-        let mut args = [0, 1].map(|index| func[inst].args().get(index).map(|&arg| self.aliases.resolve(arg)));
+        let mut args = [0, 1].map(|index| {
+            func[inst]
+                .args()
+                .get(index)
+                .map(|&arg| self.aliases.resolve(arg))
+        });
         if let (Op::Copy(_), Some(source)) = (op, args[0]) {
             return self.replace(inst, result, source);
         }
@@ -77,7 +100,10 @@ impl Numbering {
         {
             self.constants[result] = Some(bits);
             if args[0].is_some() {
-                (op, args) = (Op::Const(Scalar::from_bits(func.value_type(result), bits)), [None; 2]);
+                (op, args) = (
+                    Op::Const(Scalar::from_bits(func.value_type(result), bits)),
+                    [None; 2],
+                );
                 self.folded.push((inst, op));
             }
         }
@@ -85,7 +111,9 @@ impl Numbering {
             args.sort_unstable();
         }
         match self.available.get(&(op, args)) {
-            Some(&(equal, home)) if tree.dominates(home, block) => self.replace(inst, result, equal),
+            Some(&(equal, home)) if tree.dominates(home, block) => {
+                self.replace(inst, result, equal)
+            }
             _ => _ = self.available.insert((op, args), (result, block)),
         }
     }
@@ -99,5 +127,8 @@ impl Numbering {
 /// Floats are left out, because the order of operands can decide which NaN results.
 fn is_commutative(op: Op) -> bool {
     use Op::*;
-    matches!(op, Iadd | Imul | Band | Bor | Bxor | And | Or | Icmp(Condition::Eq | Condition::Ne))
+    matches!(
+        op,
+        Iadd | Imul | Band | Bor | Bxor | And | Or | Icmp(Condition::Eq | Condition::Ne)
+    )
 }

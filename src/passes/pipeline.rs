@@ -78,7 +78,14 @@ impl Pipeline {
 
     /// Every pass, in a good order. The order may improve from one release to the next.
     pub fn standard() -> Self {
-        Self::new().then(Ssa::Pruned).then(Gvn).then(SimplifyCfg).then(Licm).then(Gvn).then(Adce).then(SimplifyCfg)
+        Self::new()
+            .then(Ssa::Pruned)
+            .then(Gvn)
+            .then(SimplifyCfg)
+            .then(Licm)
+            .then(Gvn)
+            .then(Adce)
+            .then(SimplifyCfg)
     }
 
     /// Adds a pass at the end.
@@ -94,7 +101,10 @@ impl Pipeline {
     /// If it does not verify. It is then unchanged.
     pub fn run(&mut self, module: &mut Module) -> Result<(), VerifyError> {
         module.verify()?;
-        module.functions_mut().iter_mut().try_for_each(|func| self.run_function(func, |_, _| Ok(())))
+        module
+            .functions_mut()
+            .iter_mut()
+            .try_for_each(|func| self.run_function(func, |_, _| Ok(())))
     }
 
     /// Runs the passes on one function, which must be valid, and shows it to `after` with the name
@@ -137,7 +147,9 @@ impl FromStr for Pipeline {
 
 impl fmt::Debug for Pipeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.passes.iter().map(|pass| pass.name())).finish()
+        f.debug_list()
+            .entries(self.passes.iter().map(|pass| pass.name()))
+            .finish()
     }
 }
 
@@ -153,7 +165,9 @@ impl fmt::Display for PipelineError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self::UnknownPass(name) = self;
         write!(f, "unknown pass `{name}`; the passes are ")?;
-        built_in().iter().try_for_each(|pass| write!(f, "{}, ", pass.name()))?;
+        built_in()
+            .iter()
+            .try_for_each(|pass| write!(f, "{}, ", pass.name()))?;
         f.write_str("all and none")
     }
 }

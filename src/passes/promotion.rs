@@ -47,7 +47,12 @@ impl<B: Node, V: EntityRef> Accesses<B, V> {
     pub fn new(variables: usize) -> Self {
         let mut latest = Column::default();
         latest.reset(variables, None);
-        Self { writes: Vec::new(), exposed_reads: Vec::new(), latest, aliases: Aliases::default() }
+        Self {
+            writes: Vec::new(),
+            exposed_reads: Vec::new(),
+            latest,
+            aliases: Aliases::default(),
+        }
     }
 
     fn written(&mut self, variable: usize, block: B) -> Option<&mut V> {
@@ -73,19 +78,27 @@ impl<B: Node, V: EntityRef> Accesses<B, V> {
     }
 
     /// Adds the phis and their arguments. Returns what each read's result stands for.
-    pub fn promote<T>(mut self, target: &mut T, placement: &mut PhiPlacement<B>, form: Ssa) -> Aliases<V>
+    pub fn promote<T>(
+        mut self,
+        target: &mut T,
+        placement: &mut PhiPlacement<B>,
+        form: Ssa,
+    ) -> Aliases<V>
     where
         T: Target<Value = V, Graph: FlowGraph<Node = B>>,
     {
         let incoming = incoming(target.graph(), target.blocks());
-        let [writes, reads] = [&self.writes, &self.exposed_reads].map(|list| Lists::grouped(self.latest.len(), list));
+        let [writes, reads] =
+            [&self.writes, &self.exposed_reads].map(|list| Lists::grouped(self.latest.len(), list));
         // By block: the current variable's phi, if it has one, and its value at the end.
         let (mut phi_of, mut at_end) = (Column::default(), Column::default());
         phi_of.reset(target.graph().node_count(), None);
         at_end.reset(target.graph().node_count(), None);
         for index in 0..self.latest.len() {
-            let (variable, writes, reads) = (T::Variable::new(index), &writes[index], &reads[index]);
-            let [writers, readers] = [writes, reads].map(|accesses| accesses.iter().map(|access| access.0));
+            let (variable, writes, reads) =
+                (T::Variable::new(index), &writes[index], &reads[index]);
+            let [writers, readers] =
+                [writes, reads].map(|accesses| accesses.iter().map(|access| access.0));
             let phis = match form {
                 Ssa::Minimal => placement.place(writers),
                 Ssa::SemiPruned if readers.clone().any(|block| placement.is_reachable(block)) => {
@@ -98,17 +111,20 @@ impl<B: Node, V: EntityRef> Accesses<B, V> {
                 phi_of[block] = Some(target.add_param(block, variable));
                 at_end[block] = phi_of[block];
             }
-            writes.iter().for_each(|&(block, value)| at_end[block] = Some(value));
+            writes
+                .iter()
+                .for_each(|&(block, value)| at_end[block] = Some(value));
 
             placement.prepare_renaming();
             let mut undefined = None;
             let mut value_from = |source: Option<B>, target: &mut T| {
-                source
-                    .and_then(|block| at_end[block])
-                    .unwrap_or_else(|| *undefined.get_or_insert_with(|| target.add_undefined(variable)))
+                source.and_then(|block| at_end[block]).unwrap_or_else(|| {
+                    *undefined.get_or_insert_with(|| target.add_undefined(variable))
+                })
             };
             for &(block, result) in reads {
-                let value = phi_of[block].unwrap_or_else(|| value_from(placement.reaching_start(block), target));
+                let value = phi_of[block]
+                    .unwrap_or_else(|| value_from(placement.reaching_start(block), target));
                 self.aliases.insert(result, value);
             }
             for block in phis {

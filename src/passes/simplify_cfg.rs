@@ -40,14 +40,21 @@ impl Pass for SimplifyCfg {
 
 fn count_edges_in(func: &Function) -> SecondaryMap<Block, usize> {
     let mut counts = SecondaryMap::new();
-    func.blocks().flat_map(|block| func.successors(block)).for_each(|target| counts[target] += 1);
+    func.blocks()
+        .flat_map(|block| func.successors(block))
+        .for_each(|target| counts[target] += 1);
     counts
 }
 
-fn bypass_empty_targets(rewiring: &mut Rewiring, block: Block, edges_in: &mut SecondaryMap<Block, usize>) {
+fn bypass_empty_targets(
+    rewiring: &mut Rewiring,
+    block: Block,
+    edges_in: &mut SecondaryMap<Block, usize>,
+) {
     for index in 0..rewiring.func.edges(block).len() {
         let (func, target) = (&*rewiring.func, rewiring.func.edges(block)[index].target);
-        let is_empty = func.params(target).is_empty() && func.insts(target).all(|inst| func[inst].op() == Op::Jump);
+        let is_empty = func.params(target).is_empty()
+            && func.insts(target).all(|inst| func[inst].op() == Op::Jump);
         // Copying arguments onto many edges could square the size of the function.
         if let (true, [onward]) = (is_empty, func.edges(target))
             && onward.target != target
@@ -73,13 +80,21 @@ fn only_outcome(func: &Function, block: Block) -> Option<&Edge> {
 fn merge_chains(func: &mut Function, order: &[Block]) {
     let (edges_in, mut aliases) = (count_edges_in(func), Aliases::default());
     for &block in order {
-        while let Some(jump) = func.terminator(block).filter(|&last| func[last].op() == Op::Jump)
+        while let Some(jump) = func
+            .terminator(block)
+            .filter(|&last| func[last].op() == Op::Jump)
             && let Edge { target, args } = &func[jump].edges()[0]
             && edges_in[*target] == 1
         {
             let target = *target;
-            func.params(target).iter().zip(args).for_each(|(&param, &arg)| aliases.insert(param, arg));
-            func.insts(target).collect::<Vec<_>>().into_iter().for_each(|inst| func.move_before(inst, jump));
+            func.params(target)
+                .iter()
+                .zip(args)
+                .for_each(|(&param, &arg)| aliases.insert(param, arg));
+            func.insts(target)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|inst| func.move_before(inst, jump));
             func.remove(jump);
             func.remove_block(target);
         }

@@ -73,7 +73,11 @@ impl Target for Function {
     }
 
     fn add_param(&mut self, block: Block, variable: Variable) -> Value {
-        self.append_param(block, &String::from(self.variable_name(variable)), self.variable_type(variable))
+        self.append_param(
+            block,
+            &String::from(self.variable_name(variable)),
+            self.variable_type(variable),
+        )
     }
 
     fn add_argument(&mut self, from: Block, edge: usize, value: Value) {
@@ -82,8 +86,14 @@ impl Target for Function {
     }
 
     fn add_undefined(&mut self, variable: Variable) -> Value {
-        let first = self.entry().and_then(|entry| self.insts(entry).next()).expect("the entry has a terminator");
-        let inst = self.insert_before(first, Instruction::new(Op::Undef(self.variable_type(variable)), &[]));
+        let first = self
+            .entry()
+            .and_then(|entry| self.insts(entry).next())
+            .expect("the entry has a terminator");
+        let inst = self.insert_before(
+            first,
+            Instruction::new(Op::Undef(self.variable_type(variable)), &[]),
+        );
         self.result(inst).expect("`undef` has a result")
     }
 }

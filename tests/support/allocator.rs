@@ -1,5 +1,9 @@
 //! An allocator that counts, for each thread.
-#![allow(unsafe_code, dead_code, reason = "an allocator is unsafe by nature; each user reads a part")]
+#![allow(
+    unsafe_code,
+    dead_code,
+    reason = "an allocator is unsafe by nature; each user reads a part"
+)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -22,7 +26,11 @@ pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Usage) {
 fn note(allocations: usize, change: isize) {
     let old = USAGE.get();
     let bytes = old.bytes + change;
-    USAGE.set(Usage { allocations: old.allocations + allocations, bytes, peak: old.peak.max(bytes) });
+    USAGE.set(Usage {
+        allocations: old.allocations + allocations,
+        bytes,
+        peak: old.peak.max(bytes),
+    });
 }
 
 struct Counting;

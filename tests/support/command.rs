@@ -14,7 +14,10 @@ pub struct Outcome {
 pub fn command(args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lindom"));
     command.args(args).current_dir(env!("CARGO_MANIFEST_DIR"));
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -24,7 +27,11 @@ pub fn lindom(args: &[&str], input: &str) -> Outcome {
     _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Outcome {
+        status: output.status.code(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 impl Outcome {
@@ -36,13 +43,21 @@ impl Outcome {
 
     #[track_caller]
     pub fn json(self) -> Vec<Value> {
-        self.success().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.success()
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 
     /// Returns what it printed before it failed.
     #[track_caller]
     pub fn failure(self, status: i32, cause: &str) -> String {
-        assert!(self.status == Some(status) && self.stderr.contains(cause), "{:?}: {}", self.status, self.stderr);
+        assert!(
+            self.status == Some(status) && self.stderr.contains(cause),
+            "{:?}: {}",
+            self.status,
+            self.stderr
+        );
         self.stdout
     }
 }

@@ -9,7 +9,9 @@ use std::path::{Path, PathBuf};
 /// The files below `folder` with this extension, sorted.
 pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let mut found = Vec::new();
-    for entry in fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display())) {
+    for entry in
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()))
+    {
         let path = entry.unwrap().path();
         if path.is_dir() {
             found.extend(files(&path, extension));
@@ -33,15 +35,30 @@ pub fn read_graphs(path: &Path) -> Vec<Graph> {
             None => {}
         }
     }
-    graphs.iter().filter(|lines| !lines.is_empty()).map(|lines| number(lines)).collect()
+    graphs
+        .iter()
+        .filter(|lines| !lines.is_empty())
+        .map(|lines| number(lines))
+        .collect()
 }
 
 fn number(lines: &[(&str, &str)]) -> Graph {
-    let edges = || lines.iter().flat_map(|&(from, targets)| targets.split_whitespace().map(move |to| (from, to)));
+    let edges = || {
+        lines
+            .iter()
+            .flat_map(|&(from, targets)| targets.split_whitespace().map(move |to| (from, to)))
+    };
     let mut numbers = HashMap::new();
-    for name in lines.iter().map(|line| line.0).chain(edges().map(|edge| edge.1)) {
+    for name in lines
+        .iter()
+        .map(|line| line.0)
+        .chain(edges().map(|edge| edge.1))
+    {
         let next = numbers.len() as u32;
         numbers.entry(name).or_insert(next);
     }
-    Graph::from_edges(numbers.len(), edges().map(|(from, to)| (numbers[from], numbers[to])))
+    Graph::from_edges(
+        numbers.len(),
+        edges().map(|(from, to)| (numbers[from], numbers[to])),
+    )
 }

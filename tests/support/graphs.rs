@@ -6,13 +6,19 @@ use lindom::{FlowGraph, Graph};
 use std::vec::Vec;
 
 pub fn edges(graph: &Graph) -> impl Iterator<Item = (u32, u32)> {
-    (0..graph.node_count() as u32).flat_map(move |from| graph.successors(from).map(move |to| (from, to)))
+    (0..graph.node_count() as u32)
+        .flat_map(move |from| graph.successors(from).map(move |to| (from, to)))
 }
 
 /// Every graph on `n` nodes, self-loops included. Smaller ones appear with dead nodes.
 pub fn all_graphs(n: u32) -> impl Iterator<Item = Graph> {
     (0..1_u32 << (n * n)).map(move |set| {
-        Graph::from_edges(n as usize, (0..n * n).filter(|edge| set >> edge & 1 == 1).map(|edge| (edge / n, edge % n)))
+        Graph::from_edges(
+            n as usize,
+            (0..n * n)
+                .filter(|edge| set >> edge & 1 == 1)
+                .map(|edge| (edge / n, edge % n)),
+        )
     })
 }
 
@@ -20,7 +26,10 @@ pub fn all_graphs(n: u32) -> impl Iterator<Item = Graph> {
 /// edges into the entry, and irreducible and endless loops.
 pub fn random_graph(rng: &mut Rng, n: usize) -> Graph {
     let n = n as u32;
-    let (window, reach) = ([1, 2, 4, 12, n][rng.usize(..5)], [2, 6, 40, n][rng.usize(..4)]);
+    let (window, reach) = (
+        [1, 2, 4, 12, n][rng.usize(..5)],
+        [2, 6, 40, n][rng.usize(..4)],
+    );
     let mut edges = Vec::new();
     for v in 1..n {
         let window = if rng.u8(..40) == 0 { v } else { window.min(v) };
@@ -31,7 +40,10 @@ pub fn random_graph(rng: &mut Rng, n: usize) -> Graph {
     let tree = edges.len();
     for _ in 0..rng.u32(..=n) * rng.u32(1..=8) / 4 {
         let from = rng.u32(..n);
-        edges.push((from, rng.u32(from.saturating_sub(reach)..n.min(from + reach))));
+        edges.push((
+            from,
+            rng.u32(from.saturating_sub(reach)..n.min(from + reach)),
+        ));
     }
     // With the tree's edges first, the search keeps more of its branching.
     let start = if rng.bool() { 0 } else { tree };
@@ -41,19 +53,35 @@ pub fn random_graph(rng: &mut Rng, n: usize) -> Graph {
 
 /// A random acyclic graph, with back edges to dominators.
 pub fn random_reducible_graph(rng: &mut Rng, n: usize) -> Graph {
-    let mut edges: Vec<_> = edges(&random_graph(rng, n)).filter(|(from, to)| from < to).collect();
+    let mut edges: Vec<_> = edges(&random_graph(rng, n))
+        .filter(|(from, to)| from < to)
+        .collect();
     let tree = lindom::DominatorTree::of(&Graph::from_edges(n, edges.clone()));
     for _ in 0..rng.usize(..=n / 2) {
         let from = rng.u32(..n as u32);
-        edges.extend(tree.dominators(from).nth(rng.usize(..5)).map(|header| (from, header)));
+        edges.extend(
+            tree.dominators(from)
+                .nth(rng.usize(..5))
+                .map(|header| (from, header)),
+        );
     }
     rng.shuffle(&mut edges);
     Graph::from_edges(n, edges)
 }
 
 /// The last four are built against the linear algorithm's own structure.
-pub const FAMILIES: [&str; 10] =
-    ["chain", "sncaworst", "idfsquad", "ibfsquad", "itworst", "nest", "star", "brooms", "comb", "binary"];
+pub const FAMILIES: [&str; 10] = [
+    "chain",
+    "sncaworst",
+    "idfsquad",
+    "ibfsquad",
+    "itworst",
+    "nest",
+    "star",
+    "brooms",
+    "comb",
+    "binary",
+];
 
 /// The member of a family with about `size` nodes. The dense `itworst` gets `size` edges instead.
 pub fn family(name: &str, size: usize) -> Graph {
@@ -100,7 +128,10 @@ pub fn family(name: &str, size: usize) -> Graph {
         "brooms" => {
             for spine in (0..n - 65).step_by(65) {
                 edges.extend(chain(spine..spine + 33));
-                edges.extend((spine + 33..spine + 65).flat_map(|leaf| [(spine + 32, leaf), (leaf, leaf - 32)]));
+                edges.extend(
+                    (spine + 33..spine + 65)
+                        .flat_map(|leaf| [(spine + 32, leaf), (leaf, leaf - 32)]),
+                );
                 edges.extend((spine + 2..spine + 65).map(|v| (spine, v)));
                 edges.push((spine, spine + 65));
             }
@@ -117,11 +148,17 @@ pub fn family(name: &str, size: usize) -> Graph {
         // A balanced reduced tree, with EVALs from every leaf to every height.
         "binary" => {
             edges.extend((1..n).map(|v| ((v - 1) / 2, v)));
-            edges.extend((n / 2..n).map(|leaf| (leaf, ((leaf + 1) >> (1 + leaf % (leaf + 1).ilog2())) - 1)));
+            edges.extend(
+                (n / 2..n).map(|leaf| (leaf, ((leaf + 1) >> (1 + leaf % (leaf + 1).ilog2())) - 1)),
+            );
             edges.extend((7..n).step_by(3).map(|v| ((v + 1) / 8 - 1, v)));
         }
         _ => panic!("no family is called {name}"),
     }
-    let last = edges.iter().map(|&(from, to)| from.max(to)).max().unwrap_or(0);
+    let last = edges
+        .iter()
+        .map(|&(from, to)| from.max(to))
+        .max()
+        .unwrap_or(0);
     Graph::from_edges(last as usize + 1, edges)
 }

@@ -4,13 +4,27 @@ use crate::graphs::random_graph;
 use fastrand::Rng;
 use lindom::FlowGraph;
 use lindom::ir::Condition::{Eq, Ge, Gt, Le, Lt, Ne};
-use lindom::ir::{Block, Builder, Callee, Edge, Function, Module, Op, Scalar, Signature, Type, Value, Variable};
+use lindom::ir::{
+    Block, Builder, Callee, Edge, Function, Module, Op, Scalar, Signature, Type, Value, Variable,
+};
 
-const TYPES: [Type; 6] = [Type::I64, Type::I64, Type::I64, Type::I64, Type::F64, Type::Bool];
+const TYPES: [Type; 6] = [
+    Type::I64,
+    Type::I64,
+    Type::I64,
+    Type::I64,
+    Type::F64,
+    Type::Bool,
+];
 
 /// `main`, which calls `helper`. Each takes and returns an integer.
 pub fn random_module(rng: &mut Rng) -> Module {
-    [random_function(rng, "helper", None), random_function(rng, "main", Some("helper"))].into_iter().collect()
+    [
+        random_function(rng, "helper", None),
+        random_function(rng, "main", Some("helper")),
+    ]
+    .into_iter()
+    .collect()
 }
 
 struct Generator<'a> {
@@ -27,18 +41,34 @@ struct Generator<'a> {
 /// Its graph has irreducible loops and dead cycles. Each block takes two parameters, which edges
 /// often swap, and each backward edge spends fuel.
 fn random_function(rng: &mut Rng, name: &str, callee: Option<&str>) -> Function {
-    let (size, signature) = (rng.usize(1..16), Signature::new([Type::I64], Some(Type::I64)));
-    let (graph, mut builder) = (random_graph(rng, size), Builder::new(name, signature.clone()));
+    let (size, signature) = (
+        rng.usize(1..16),
+        Signature::new([Type::I64], Some(Type::I64)),
+    );
+    let (graph, mut builder) = (
+        random_graph(rng, size),
+        Builder::new(name, signature.clone()),
+    );
     let (argument, fuel) = (builder.params()[0], builder.variable("fuel", Type::I64));
     let variables = TYPES.map(|ty| (builder.variable("x", ty), ty)).into();
     let [one, eight, budget] = [1, 8, 25].map(|n| builder.constant(Scalar::I64(n)));
     let heap = builder.value(Op::Alloc, &[eight]);
     builder.write(fuel, budget);
-    let (blocks, exit): (Vec<_>, _) = ((0..size).map(|_| builder.block("b")).collect(), builder.block("exit"));
+    let (blocks, exit): (Vec<_>, _) = (
+        (0..size).map(|_| builder.block("b")).collect(),
+        builder.block("exit"),
+    );
     builder.jump(Edge::new(blocks[0], &[argument, one]));
 
     let callee = callee.map(|name| builder.callee(name, signature));
-    let mut this = Generator { rng, builder, variables, values: Vec::new(), heap, callee };
+    let mut this = Generator {
+        rng,
+        builder,
+        variables,
+        values: Vec::new(),
+        heap,
+        callee,
+    };
     for (index, &block) in (0..).zip(&blocks) {
         this.builder.switch_to(block);
         let params = [(); 2].map(|()| this.builder.func().append_param(block, "p", Type::I64));
@@ -52,7 +82,14 @@ fn random_function(rng: &mut Rng, name: &str, callee: Option<&str>) -> Function 
             this.builder.brif(is_spent, exit, onward);
             this.builder.switch_to(onward);
         }
-        this.branch(&graph.successors(index).map(|to| blocks[to as usize]).collect::<Vec<_>>(), params, exit);
+        this.branch(
+            &graph
+                .successors(index)
+                .map(|to| blocks[to as usize])
+                .collect::<Vec<_>>(),
+            params,
+            exit,
+        );
     }
     this.builder.switch_to(exit);
     this.values = vec![argument];
@@ -69,10 +106,16 @@ impl Generator<'_> {
     fn branch(&mut self, targets: &[Block], [a, b]: [Value; 2], exit: Block) {
         let mut edge = |&target: &Block| {
             let other = self.expression(Type::I64, 1);
-            let mut edge = Edge::new(target, &self.pick(&[[b, a], [a, b], [other, a], [a, other]]));
+            let mut edge = Edge::new(
+                target,
+                &self.pick(&[[b, a], [a, b], [other, a], [a, other]]),
+            );
             if self.rng.u8(..5) == 0 {
                 let empty = self.builder.block("empty");
-                self.builder.func().append(empty, lindom::ir::Instruction::branch(Op::Jump, &[], [edge]));
+                self.builder.func().append(
+                    empty,
+                    lindom::ir::Instruction::branch(Op::Jump, &[], [edge]),
+                );
                 edge = empty.into();
             }
             edge
@@ -83,11 +126,13 @@ impl Generator<'_> {
             [only] => self.builder.jump(only.clone()),
             [then, otherwise] => {
                 let condition = self.expression(Type::Bool, 2);
-                self.builder.brif(condition, then.clone(), otherwise.clone())
+                self.builder
+                    .brif(condition, then.clone(), otherwise.clone())
             }
             [default, cases @ ..] => {
                 let index = self.expression(Type::I64, 1);
-                self.builder.switch(index, default.clone(), cases.iter().cloned())
+                self.builder
+                    .switch(index, default.clone(), cases.iter().cloned())
             }
         };
     }
@@ -107,7 +152,11 @@ impl Generator<'_> {
 
     /// Now and then it is out of bounds.
     fn address(&mut self) -> Value {
-        let offset = if self.rng.u8(..30) == 0 { self.pick(&[-1, 8]) } else { self.rng.i64(0..8) };
+        let offset = if self.rng.u8(..30) == 0 {
+            self.pick(&[-1, 8])
+        } else {
+            self.rng.i64(0..8)
+        };
         let offset = self.builder.constant(Scalar::I64(offset));
         self.builder.value(Op::Iadd, &[self.heap, offset])
     }
@@ -136,12 +185,17 @@ impl Generator<'_> {
             (I64, 4) => (FloatToInt, &[F64]),
             (I64, 5) => (BoolToInt, &[Bool]),
             (I64, 6) if self.rng.u8(..4) == 0 => (CharToInt, &[Char]),
-            (I64, 7) => self.callee.map_or((Undef(I64), &[]), |callee| (Call(callee), &[I64])),
+            (I64, 7) => self
+                .callee
+                .map_or((Undef(I64), &[]), |callee| (Call(callee), &[I64])),
             (_, 8) => {
                 let address = self.address();
                 return self.builder.value(Load(ty), &[address]);
             }
-            (I64, _) => (self.pick(&[Iadd, Iadd, Isub, Imul, Band, Bor, Bxor, Ishl, Sshr]), &[I64, I64]),
+            (I64, _) => (
+                self.pick(&[Iadd, Iadd, Isub, Imul, Band, Bor, Bxor, Ishl, Sshr]),
+                &[I64, I64],
+            ),
             (F64, ..12) => (self.pick(&[IntToFloat, BitsToFloat]), &[I64]),
             (F64, _) => (self.pick(&[Fadd, Fsub, Fmul, Fdiv]), &[F64, F64]),
             (_, ..6) => (Not, &[Bool]),
@@ -149,7 +203,10 @@ impl Generator<'_> {
             (_, ..15) => (Fcmp(condition), &[F64, F64]),
             _ => (Icmp(condition), &[I64, I64]),
         };
-        let args: Vec<_> = operands.iter().map(|&ty| self.expression(ty, depth.saturating_sub(1))).collect();
+        let args: Vec<_> = operands
+            .iter()
+            .map(|&ty| self.expression(ty, depth.saturating_sub(1)))
+            .collect();
         let value = self.builder.value(op, &args);
         self.values.extend((ty == I64).then_some(value));
         value

@@ -30,13 +30,21 @@ impl<N: Node> PhiPlacement<N> {
     /// Returns whether the live range was short enough, and so the phis are placed.
     pub(super) fn place_in_live_range(&mut self) -> bool {
         let is_whole = self.walk_live_range();
-        let LiveRange { live, starts, edges, graph, tree, .. } = &mut self.live_range;
+        let LiveRange {
+            live,
+            starts,
+            edges,
+            graph,
+            tree,
+            ..
+        } = &mut self.live_range;
         let nodes = 1 + self.definitions.len() + live.len();
         // With one edge into each node, nothing joins.
         if is_whole && edges.len() >= nodes {
             graph.set_edges(nodes, edges);
             tree.compute(graph);
-            self.phis.extend(live.iter().filter(|&&v| tree.idom(starts[v]) == Some(0)));
+            self.phis
+                .extend(live.iter().filter(|&&v| tree.idom(starts[v]) == Some(0)));
         }
         live.drain(..).for_each(|v| self.marks[v].walked = false);
         is_whole
@@ -44,7 +52,13 @@ impl<N: Node> PhiPlacement<N> {
 
     /// Gives up on a long range, and on one that reaches the entry.
     fn walk_live_range(&mut self) -> bool {
-        let LiveRange { live, ends, starts, edges, .. } = &mut self.live_range;
+        let LiveRange {
+            live,
+            ends,
+            starts,
+            edges,
+            ..
+        } = &mut self.live_range;
         ends.make_room(self.frontiers.tree.len());
         starts.make_room(self.frontiers.tree.len());
         edges.clear();
@@ -60,7 +74,9 @@ impl<N: Node> PhiPlacement<N> {
             }
             starts[v]
         };
-        self.live_in.iter().for_each(|&v| _ = start_of(v, &mut self.marks, live));
+        self.live_in
+            .iter()
+            .for_each(|&v| _ = start_of(v, &mut self.marks, live));
 
         let (most_edges, mut done) = (PATIENCE * (self.definitions.len() + self.live_in.len()), 0);
         while let Some(&v) = live.get(done) {
@@ -68,7 +84,11 @@ impl<N: Node> PhiPlacement<N> {
                 return false;
             }
             for from in predecessors(&self.frontiers, &self.sources, v) {
-                let from = if self.marks[from].defines { ends[from] } else { start_of(from, &mut self.marks, live) };
+                let from = if self.marks[from].defines {
+                    ends[from]
+                } else {
+                    start_of(from, &mut self.marks, live)
+                };
                 edges.push((from, (first_start + done) as u32));
             }
             done += 1;

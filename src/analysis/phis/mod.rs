@@ -139,14 +139,19 @@ impl<N: Node> PhiPlacement<N> {
         uses: impl IntoIterator<Item = N>,
     ) -> &[N] {
         self.start(definitions);
-        self.live_in.extend(uses.into_iter().filter_map(|node| self.frontiers.tree.number(node)));
+        self.live_in.extend(
+            uses.into_iter()
+                .filter_map(|node| self.frontiers.tree.number(node)),
+        );
         if self.live_in.is_empty() {
             return self.finish();
         }
         self.group_sources();
         if !self.place_in_live_range() {
             let scoped = self.scope_by_dominance();
-            self.iterate(scoped, |this, v| !scoped || this.scopes.above(&this.frontiers.tree, v).is_some());
+            self.iterate(scoped, |this, v| {
+                !scoped || this.scopes.above(&this.frontiers.tree, v).is_some()
+            });
             self.drop_unneeded();
         }
         self.finish()
@@ -168,7 +173,10 @@ impl<N: Node> PhiPlacement<N> {
 
     fn start(&mut self, definitions: impl IntoIterator<Item = N>) {
         self.undo();
-        for v in definitions.into_iter().filter_map(|node| self.frontiers.tree.number(node)) {
+        for v in definitions
+            .into_iter()
+            .filter_map(|node| self.frontiers.tree.number(node))
+        {
             if !core::mem::replace(&mut self.marks[v].defines, true) {
                 self.definitions.push(v);
             }
@@ -187,13 +195,20 @@ impl<N: Node> PhiPlacement<N> {
                 Some(None) => continue,
                 None => 0,
             };
-            self.ranges.push(self.frontiers.crossings.range(&self.frontiers.tree, x));
+            self.ranges
+                .push(self.frontiers.crossings.range(&self.frontiers.tree, x));
             while let Some(range) = self.ranges.pop() {
-                let Frontiers { tree, crossings, .. } = &mut self.frontiers;
-                let Some(edge) = crossings.find_from(tree, range.clone(), x, floor) else { continue };
+                let Frontiers {
+                    tree, crossings, ..
+                } = &mut self.frontiers;
+                let Some(edge) = crossings.find_from(tree, range.clone(), x, floor) else {
+                    continue;
+                };
                 let finder = self.finders[edge].replace(x);
-                let searched = finder.map_or(edge..edge + 1, |finder| crossings.range(tree, finder));
-                self.ranges.extend([range.start..searched.start, searched.end..range.end]);
+                let searched =
+                    finder.map_or(edge..edge + 1, |finder| crossings.range(tree, finder));
+                self.ranges
+                    .extend([range.start..searched.start, searched.end..range.end]);
                 if finder.is_some() {
                     continue;
                 }
@@ -211,7 +226,8 @@ impl<N: Node> PhiPlacement<N> {
 
     fn finish(&mut self) -> &[N] {
         self.result.clear();
-        self.result.extend(self.phis.iter().map(|&v| self.frontiers.tree.node::<N>(v)));
+        self.result
+            .extend(self.phis.iter().map(|&v| self.frontiers.tree.node::<N>(v)));
         self.result.sort_unstable_by_key(|node| node.to_index());
         &self.result
     }
@@ -224,7 +240,10 @@ impl<N: Node> PhiPlacement<N> {
     }
 
     pub(crate) fn prepare_renaming(&mut self) {
-        self.nearest.choose(&self.frontiers.tree, self.definitions.iter().chain(&self.phis).copied());
+        self.nearest.choose(
+            &self.frontiers.tree,
+            self.definitions.iter().chain(&self.phis).copied(),
+        );
     }
 
     /// The node whose last definition, or else whose phi, reaches the end of `node`.

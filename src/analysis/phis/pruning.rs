@@ -15,7 +15,10 @@ pub(super) fn predecessors<'a, N>(
     sources: &'a Lists<Pre, Pre>,
     v: Pre,
 ) -> impl Iterator<Item = Pre> + use<'a, N> {
-    let idom = frontiers.tree.parent(v).filter(|_| frontiers.crossings.follows_idom[v]);
+    let idom = frontiers
+        .tree
+        .parent(v)
+        .filter(|_| frontiers.crossings.follows_idom[v]);
     sources[v].iter().copied().chain(idom)
 }
 
@@ -24,8 +27,15 @@ impl<N: Node> PhiPlacement<N> {
     pub(super) fn group_sources(&mut self) {
         if !core::mem::replace(&mut self.has_sources, true) {
             self.ungrouped.clear();
-            self.ungrouped.extend(self.frontiers.crossings.edges.iter().map(|&(from, to)| (to, from)));
-            self.sources.group(self.frontiers.tree.len(), &self.ungrouped);
+            self.ungrouped.extend(
+                self.frontiers
+                    .crossings
+                    .edges
+                    .iter()
+                    .map(|&(from, to)| (to, from)),
+            );
+            self.sources
+                .group(self.frontiers.tree.len(), &self.ungrouped);
         }
     }
 
@@ -44,14 +54,26 @@ impl<N: Node> PhiPlacement<N> {
             return;
         }
         let tree = &self.frontiers.tree;
-        self.nearest.choose(tree, self.definitions.iter().chain(&self.phis).copied());
-        self.phis.iter().for_each(|&v| self.marks[v].unproven = true);
+        self.nearest
+            .choose(tree, self.definitions.iter().chain(&self.phis).copied());
+        self.phis
+            .iter()
+            .for_each(|&v| self.marks[v].unproven = true);
         while let Some(v) = self.live_in.pop() {
-            let (is_join, is_new) = (self.marks[v].joins, core::mem::take(&mut self.marks[v].unproven));
+            let (is_join, is_new) = (
+                self.marks[v].joins,
+                core::mem::take(&mut self.marks[v].unproven),
+            );
             // A phi needs what each predecessor ends with, and any other node what its idom does.
-            let feeders = is_new.then(|| predecessors(&self.frontiers, &self.sources, v)).into_iter().flatten();
-            let reaching = feeders.chain(tree.parent(v).filter(|_| !is_join)).filter_map(|from| self.nearest.at(from));
-            self.live_in.extend(reaching.filter(|&source| !self.marks[source].defines));
+            let feeders = is_new
+                .then(|| predecessors(&self.frontiers, &self.sources, v))
+                .into_iter()
+                .flatten();
+            let reaching = feeders
+                .chain(tree.parent(v).filter(|_| !is_join))
+                .filter_map(|from| self.nearest.at(from));
+            self.live_in
+                .extend(reaching.filter(|&source| !self.marks[source].defines));
         }
         self.phis.retain(|&v| !self.marks[v].unproven);
     }

@@ -21,7 +21,8 @@ const BATCH_BLOCKS: usize = 200_000;
 const BUFFER: usize = 1 << 18;
 
 /// `None` where threads cannot be had, as under a tight limit on memory.
-static POOL: LazyLock<Option<rayon::ThreadPool>> = LazyLock::new(|| rayon::ThreadPoolBuilder::new().build().ok());
+static POOL: LazyLock<Option<rayon::ThreadPool>> =
+    LazyLock::new(|| rayon::ThreadPoolBuilder::new().build().ok());
 
 enum Report<'a> {
     Buffered(Vec<u8>),
@@ -40,10 +41,23 @@ struct Tally {
 }
 
 pub fn execute(args: &Analyze) -> Result<(), Error> {
-    let job = Job { args, request: Request { show: shown(args)?, algorithm: args.algorithm, verify: args.verify } };
-    let target = args.output.as_ref().and_then(|path| path.canonicalize().ok());
+    let job = Job {
+        args,
+        request: Request {
+            show: shown(args)?,
+            algorithm: args.algorithm,
+            verify: args.verify,
+        },
+    };
+    let target = args
+        .output
+        .as_ref()
+        .and_then(|path| path.canonicalize().ok());
     if target.as_ref().is_some_and(|path| path.is_file())
-        && args.files.iter().any(|file| file.canonicalize().ok() == target)
+        && args
+            .files
+            .iter()
+            .any(|file| file.canonicalize().ok() == target)
     {
         return Err(Error::Usage("the output would replace an input".into()));
     }
@@ -55,8 +69,16 @@ pub fn execute(args: &Analyze) -> Result<(), Error> {
         }
     }
     if tally.written == 0 && !tally.failed && args.selection.function.is_some() {
-        let names: Vec<_> = args.files.iter().take(3).map(|path| path.display().to_string()).collect();
-        return Err(Error::in_file(names.join(", "), args.selection.nothing_found()));
+        let names: Vec<_> = args
+            .files
+            .iter()
+            .take(3)
+            .map(|path| path.display().to_string())
+            .collect();
+        return Err(Error::in_file(
+            names.join(", "),
+            args.selection.nothing_found(),
+        ));
     }
     if tally.written > 0 {
         if args.format == ReportFormat::Html {
@@ -64,7 +86,11 @@ pub fn execute(args: &Analyze) -> Result<(), Error> {
         }
         out.commit()?;
     }
-    if tally.failed { Err(Error::Reported) } else { Ok(()) }
+    if tally.failed {
+        Err(Error::Reported)
+    } else {
+        Ok(())
+    }
 }
 
 fn shown(args: &Analyze) -> Result<Vec<Show>, Error> {
@@ -73,11 +99,18 @@ fn shown(args: &Analyze) -> Result<Vec<Show>, Error> {
         ReportFormat::Html => html::NEEDS.into(),
         ReportFormat::Dot if !args.show.iter().all(is_graph) => {
             return Err(Error::Usage(
-                "DOT can show idom, ipdom and control-deps, or without --show, the flow graph".into(),
+                "DOT can show idom, ipdom and control-deps, or without --show, the flow graph"
+                    .into(),
             ));
         }
         ReportFormat::Text | ReportFormat::Json if args.show.is_empty() => {
-            vec![Show::Idom, Show::Frontier, Show::Phis, Show::Ipdom, Show::ControlDeps]
+            vec![
+                Show::Idom,
+                Show::Frontier,
+                Show::Phis,
+                Show::Ipdom,
+                Show::ControlDeps,
+            ]
         }
         _ => args.show.clone(),
     })
@@ -109,9 +142,15 @@ impl Job<'_> {
     fn file(&self, path: &Path, out: &mut Output, tally: &mut Tally) -> Result<(), Error> {
         progress::show(&format!("reading {}", path.display()));
         let (source, format) = (Source::read(path)?, self.args.format);
-        let options =
-            Options { with_code: matches!(format, ReportFormat::Dot | ReportFormat::Html), unverified: false };
-        let mut flows = self.args.selection.flows(&source, options).map_err(|fault| source.error(fault))?;
+        let options = Options {
+            with_code: matches!(format, ReportFormat::Dot | ReportFormat::Html),
+            unverified: false,
+        };
+        let mut flows = self
+            .args
+            .selection
+            .flows(&source, options)
+            .map_err(|fault| source.error(fault))?;
         let mut seen = 0;
         while let batch = next_batch(&mut flows)
             && !batch.is_empty()
@@ -119,7 +158,12 @@ impl Job<'_> {
             progress::show(&format!("analyzing {}: {seen} functions done", source.name));
             seen += batch.len();
             let reports: Vec<_> = match (batch.len() > 1).then(|| POOL.as_ref()).flatten() {
-                Some(pool) => pool.install(|| batch.into_par_iter().map(|flow| self.prepare(flow?)).collect()),
+                Some(pool) => pool.install(|| {
+                    batch
+                        .into_par_iter()
+                        .map(|flow| self.prepare(flow?))
+                        .collect()
+                }),
                 None => batch.into_iter().map(|flow| self.prepare(flow?)).collect(),
             };
             for report in reports {
@@ -143,7 +187,11 @@ impl Job<'_> {
     fn prepare<'a>(&self, flow: Flow<'a>) -> Result<Report<'a>, Fault> {
         let (facts, mut buffer) = (self.request.analyze(flow)?, Bounded(Vec::new()));
         let fits = facts.flow.blocks.len() < BUFFER / 16 && self.write(&facts, &mut buffer).is_ok();
-        Ok(if fits { Report::Buffered(buffer.0) } else { Report::Large(facts.into()) })
+        Ok(if fits {
+            Report::Buffered(buffer.0)
+        } else {
+            Report::Large(facts.into())
+        })
     }
 
     fn emit(&self, report: Report, out: &mut Output, tally: &mut Tally) -> io::Result<()> {
@@ -174,7 +222,11 @@ struct Bounded(Vec<u8>);
 
 impl Write for Bounded {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0.len() + bytes.len() > BUFFER { Err(io::ErrorKind::StorageFull.into()) } else { self.0.write(bytes) }
+        if self.0.len() + bytes.len() > BUFFER {
+            Err(io::ErrorKind::StorageFull.into())
+        } else {
+            self.0.write(bytes)
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

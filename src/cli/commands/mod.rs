@@ -30,8 +30,14 @@ pub fn execute(command: Command) -> Result<(), Error> {
 }
 
 fn pipeline(names: &str) -> Result<Pipeline, Error> {
-    let hint = if names.contains(opt::PROMOTE_SLOTS) { "; this one is for `opt` on CLIF" } else { "" };
-    names.parse().map_err(|error| Error::Usage(format!("{error}{hint}")))
+    let hint = if names.contains(opt::PROMOTE_SLOTS) {
+        "; this one is for `opt` on CLIF"
+    } else {
+        ""
+    };
+    names
+        .parse()
+        .map_err(|error| Error::Usage(format!("{error}{hint}")))
 }
 
 impl Selection {
@@ -39,18 +45,24 @@ impl Selection {
     fn flows<'a>(&'a self, source: &'a Source, options: Options) -> Result<Flows<'a>, Fault> {
         let flows = Format::of(source, self.reading.input_format)?.flows(source, options);
         let is_chosen = |flow: &Flow| {
-            self.function.as_ref().is_none_or(|name| flow.name == *name || flow.name == without_sigil(name))
+            self.function
+                .as_ref()
+                .is_none_or(|name| flow.name == *name || flow.name == without_sigil(name))
         };
-        Ok(Box::new(flows.filter(move |flow| flow.as_ref().map_or(true, is_chosen)).map(|flow| {
-            let mut flow = flow?;
-            if let Some(entry) = &self.entry {
-                let entry = find_block(&flow, entry)?;
-                flow.graph = flow.graph.with_entry(entry);
-            } else if let Some(doubt) = &flow.doubt {
-                source.warn(flow.fault(doubt));
-            }
-            Ok(flow)
-        })))
+        Ok(Box::new(
+            flows
+                .filter(move |flow| flow.as_ref().map_or(true, is_chosen))
+                .map(|flow| {
+                    let mut flow = flow?;
+                    if let Some(entry) = &self.entry {
+                        let entry = find_block(&flow, entry)?;
+                        flow.graph = flow.graph.with_entry(entry);
+                    } else if let Some(doubt) = &flow.doubt {
+                        source.warn(flow.fault(doubt));
+                    }
+                    Ok(flow)
+                }),
+        ))
     }
 
     fn nothing_found(&self) -> Problem {
@@ -67,5 +79,6 @@ fn without_sigil(name: &str) -> &str {
 }
 
 fn find_block(flow: &Flow, name: &str) -> Result<crate::formats::BlockId, Fault> {
-    flow.find(name).or_else(|fault| flow.find(without_sigil(name)).map_err(|_| fault))
+    flow.find(name)
+        .or_else(|fault| flow.find(without_sigil(name)).map_err(|_| fault))
 }

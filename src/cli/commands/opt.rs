@@ -27,12 +27,20 @@ struct Log {
 impl Log {
     fn begin(&mut self, name: &str, func: &dyn Display) {
         progress::show(&format!("optimizing {name}"));
-        self.functions.extend(self.keeps_text.then(|| (name.into(), vec![("input".into(), func.to_string())])));
+        self.functions.extend(
+            self.keeps_text
+                .then(|| (name.into(), vec![("input".into(), func.to_string())])),
+        );
         self.since = Instant::now();
     }
 
     /// Call it as a pass ends. `check` does not count toward any pass's time.
-    fn after<E>(&mut self, pass: &str, func: &dyn Display, check: impl FnOnce() -> Result<(), E>) -> Result<(), E> {
+    fn after<E>(
+        &mut self,
+        pass: &str,
+        func: &dyn Display,
+        check: impl FnOnce() -> Result<(), E>,
+    ) -> Result<(), E> {
         let elapsed = self.since.elapsed();
         match self.times.iter_mut().find(|entry| entry.0 == pass) {
             Some(entry) => entry.1 += elapsed,
@@ -49,17 +57,31 @@ impl Log {
 
 pub fn execute(args: &Opt) -> Result<(), Error> {
     let pipeline = super::pipeline(&args.passes);
-    let is_for_clif = args.passes.split(',').all(|name| [PROMOTE_SLOTS, "all", "none"].contains(&name.trim()));
+    let is_for_clif = args
+        .passes
+        .split(',')
+        .all(|name| [PROMOTE_SLOTS, "all", "none"].contains(&name.trim()));
     if pipeline.is_err() && !is_for_clif {
         return pipeline.map(drop);
     }
     progress::show(&format!("reading {}", args.file.display()));
     let source = Source::read(&args.file)?;
     let keeps_text = args.format == CodeFormat::Html;
-    let mut log = Log { keeps_text, functions: Vec::new(), times: Vec::new(), since: Instant::now() };
-    let result = match Format::of(&source, args.reading.input_format).map_err(|fault| source.error(fault))? {
+    let mut log = Log {
+        keeps_text,
+        functions: Vec::new(),
+        times: Vec::new(),
+        since: Instant::now(),
+    };
+    let result = match Format::of(&source, args.reading.input_format)
+        .map_err(|fault| source.error(fault))?
+    {
         Format::Clif if is_for_clif => on_clif(args, &source, &mut log),
-        Format::Clif => return Err(Error::Usage(format!("the only pass for CLIF is {PROMOTE_SLOTS}"))),
+        Format::Clif => {
+            return Err(Error::Usage(format!(
+                "the only pass for CLIF is {PROMOTE_SLOTS}"
+            )));
+        }
         format => on_module(args, &source, format, pipeline?, &mut log),
     };
     let result = result.map_err(|fault| source.error(fault))?;
@@ -67,7 +89,9 @@ pub fn execute(args: &Opt) -> Result<(), Error> {
     let mut out = Output::open(args.output.as_deref())?;
     if keeps_text {
         Page::Passes.begin(&mut out)?;
-        log.functions.iter().try_for_each(|(name, stages)| html::write_stages(name, stages, &mut out))?;
+        log.functions
+            .iter()
+            .try_for_each(|(name, stages)| html::write_stages(name, stages, &mut out))?;
         Page::Passes.end(&mut out)?;
     } else {
         write!(out, "{result}")?;
@@ -91,7 +115,13 @@ fn on_module(
     for func in module.functions_mut() {
         log.begin(func.name(), func);
         pipeline.run_function(func, |pass, func| {
-            log.after(pass, func, || if args.verify_each { func.verify() } else { Ok(()) })
+            log.after(pass, func, || {
+                if args.verify_each {
+                    func.verify()
+                } else {
+                    Ok(())
+                }
+            })
         })?;
     }
     Ok(Box::new(module))
@@ -107,14 +137,32 @@ fn on_clif(args: &Opt, source: &Source, log: &mut Log) -> Result<Box<dyn Display
         let is_valid = invalid.is_none();
         if let Some(Fault { problem, offset }) = invalid {
             parsed.check_printable()?;
-            source.warn(Fault { problem: Problem::rule(format!("{problem}; it is left as it is")), offset });
+            source.warn(Fault {
+                problem: Problem::rule(format!("{problem}; it is left as it is")),
+                offset,
+            });
         }
         log.begin(&parsed.name(), &parsed.func);
-        for _ in args.passes.split(',').filter(|name| is_valid && name.trim() != "none") {
+        for _ in args
+            .passes
+            .split(',')
+            .filter(|name| is_valid && name.trim() != "none")
+        {
             promoter.run(&mut parsed.func);
-            log.after(PROMOTE_SLOTS, &parsed.func, || if args.verify_each { parsed.verify() } else { Ok(()) })?;
+            log.after(PROMOTE_SLOTS, &parsed.func, || {
+                if args.verify_each {
+                    parsed.verify()
+                } else {
+                    Ok(())
+                }
+            })?;
         }
-        text += &format!("{}{}{}", if index == 0 { "" } else { "\n" }, parsed.func, parsed.commands);
+        text += &format!(
+            "{}{}{}",
+            if index == 0 { "" } else { "\n" },
+            parsed.func,
+            parsed.commands
+        );
     }
     Ok(Box::new(text))
 }

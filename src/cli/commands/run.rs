@@ -30,18 +30,36 @@ pub fn execute(args: &Run) -> Result<(), Error> {
     let mut pipeline = super::pipeline(&args.passes)?;
     progress::show(&format!("compiling {}", args.file.display()));
     let source = Source::read(&args.file)?;
-    let format = Format::of(&source, args.reading.input_format).map_err(|fault| source.error(fault))?;
-    let mut module = format.unverified_module(&source).map_err(|fault| source.error(fault))?;
-    pipeline.run(&mut module).map_err(|error| source.error(error))?;
-    let scalars = program::arguments(&module, &args.args).map_err(|error| Error::Usage(error.to_string()))?;
+    let format =
+        Format::of(&source, args.reading.input_format).map_err(|fault| source.error(fault))?;
+    let mut module = format
+        .unverified_module(&source)
+        .map_err(|fault| source.error(fault))?;
+    pipeline
+        .run(&mut module)
+        .map_err(|error| source.error(error))?;
+    let scalars =
+        program::arguments(&module, &args.args).map_err(|error| Error::Usage(error.to_string()))?;
 
-    let mut printed = Printed { out: Output::open(None)?, is_terminal: io::stdout().is_terminal(), outcome: Ok(()) };
-    let result = program::run_main(&module, args.engine, &scalars, &mut printed, progress::finish);
+    let mut printed = Printed {
+        out: Output::open(None)?,
+        is_terminal: io::stdout().is_terminal(),
+        outcome: Ok(()),
+    };
+    let result = program::run_main(
+        &module,
+        args.engine,
+        &scalars,
+        &mut printed,
+        progress::finish,
+    );
     printed.outcome?;
     // Bril gives the result of `main` no meaning.
     if let (Ok(Some(result)), Format::Ir) = (&result, format) {
         writeln!(printed.out, "{result}")?;
     }
     printed.out.commit()?;
-    result.map(drop).map_err(|error| source.error(Problem::other(error)))
+    result
+        .map(drop)
+        .map_err(|error| source.error(Problem::other(error)))
 }

@@ -27,7 +27,10 @@ pub fn execute(args: &Test) -> Result<(), Error> {
                     blessed += 1;
                 }
                 Ok(Verdict::Differs(diff)) => {
-                    writeln!(out, "FAILED {name}: the result differs from the snapshot; --bless accepts it\n{diff}")?;
+                    writeln!(
+                        out,
+                        "FAILED {name}: the result differs from the snapshot; --bless accepts it\n{diff}"
+                    )?;
                     failed += 1;
                 }
                 Err(error) => {
@@ -42,10 +45,18 @@ pub fn execute(args: &Test) -> Result<(), Error> {
     writeln!(
         out,
         "{passed} passed, {failed} failed{}",
-        if args.bless { format!(", {blessed} blessed") } else { String::new() }
+        if args.bless {
+            format!(", {blessed} blessed")
+        } else {
+            String::new()
+        }
     )?;
     out.commit()?;
-    if failed > 0 { Err(Error::Reported) } else { Ok(()) }
+    if failed > 0 {
+        Err(Error::Reported)
+    } else {
+        Ok(())
+    }
 }
 
 /// A file itself, or the `.ir` files below a folder. Links to folders are not followed.
@@ -60,7 +71,11 @@ fn find(path: &Path) -> Result<Vec<PathBuf>, Problem> {
                 let entry = entry?;
                 if entry.file_type()?.is_dir() {
                     folders.push(entry.path());
-                } else if entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ir")) {
+                } else if entry
+                    .path()
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("ir"))
+                {
                     files.push(entry.path());
                 }
             }
@@ -69,5 +84,9 @@ fn find(path: &Path) -> Result<Vec<PathBuf>, Problem> {
     };
     search().map_err(Problem::other)?;
     files.sort();
-    if files.is_empty() { Err(Problem::rule("this folder has no .ir files")) } else { Ok(files) }
+    if files.is_empty() {
+        Err(Problem::rule("this folder has no .ir files"))
+    } else {
+        Ok(files)
+    }
 }

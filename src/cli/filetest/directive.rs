@@ -29,11 +29,15 @@ pub struct Directive<'a> {
 
 impl<'a> Directive<'a> {
     pub fn all(text: &'a str) -> Result<Vec<Self>, Fault> {
-        let lines =
-            text.lines().filter_map(|line| line.split(';').next()).map(str::trim).filter(|line| !line.is_empty());
+        let lines = text
+            .lines()
+            .filter_map(|line| line.split(';').next())
+            .map(str::trim)
+            .filter(|line| !line.is_empty());
         let headers = lines.take_while(|line| line.split_whitespace().next() == Some("test"));
-        let directives: Vec<_> =
-            headers.map(|line| Self::parse(line, offset_in(text, line))).collect::<Result<_, _>>()?;
+        let directives: Vec<_> = headers
+            .map(|line| Self::parse(line, offset_in(text, line)))
+            .collect::<Result<_, _>>()?;
         if directives.is_empty() {
             Err(Problem::rule("a filetest starts with a line such as `test domtree`").at(0))
         } else {
@@ -55,12 +59,15 @@ impl<'a> Directive<'a> {
             ["run", ..] => Kind::Run,
             [passes] if passes.parse::<Pipeline>().is_ok() => Kind::Passes,
             _ => {
-                let known =
-                    "domtree, postdom, frontier, phis, control-deps, loops, parser, verifier, run or a list of passes";
+                let known = "domtree, postdom, frontier, phis, control-deps, loops, parser, verifier, run or a list of passes";
                 return Err(Problem::expected(known, &words.join(" ")).at(offset));
             }
         };
-        Ok(Self { kind, words, offset })
+        Ok(Self {
+            kind,
+            words,
+            offset,
+        })
     }
 
     /// `all` are the file's directives.
@@ -70,13 +77,24 @@ impl<'a> Directive<'a> {
             Kind::Parser => parser(&source.text),
             Kind::Verifier => Ok(verifier(&parse()?)),
             Kind::Analysis(show) => analysis(&parse()?, show),
-            Kind::Passes => transform(&Format::Ir.module(source)?, self.words[0]).map(|module| module.to_string()),
+            Kind::Passes => transform(&Format::Ir.module(source)?, self.words[0])
+                .map(|module| module.to_string()),
             Kind::Run => {
-                let own = all.iter().filter(|other| matches!(other.kind, Kind::Passes)).map(|other| other.words[0]);
-                run(&Format::Ir.module(source)?, &self.words[1..], own.chain(["none", "all"]))
+                let own = all
+                    .iter()
+                    .filter(|other| matches!(other.kind, Kind::Passes))
+                    .map(|other| other.words[0]);
+                run(
+                    &Format::Ir.module(source)?,
+                    &self.words[1..],
+                    own.chain(["none", "all"]),
+                )
             }
         };
-        result.map_err(|fault| Fault { offset: fault.offset.or(Some(self.offset)), ..fault })
+        result.map_err(|fault| Fault {
+            offset: fault.offset.or(Some(self.offset)),
+            ..fault
+        })
     }
 }
 
@@ -96,10 +114,27 @@ fn verifier(module: &Module) -> String {
 }
 
 fn analysis(module: &Module, show: Show) -> Result<String, Fault> {
-    let (request, mut out) = (Request { show: vec![show], algorithm: Default::default(), verify: true }, Vec::new());
-    for func in module.functions().iter().filter(|func| func.entry().is_some()) {
+    let (request, mut out) = (
+        Request {
+            show: vec![show],
+            algorithm: Default::default(),
+            verify: true,
+        },
+        Vec::new(),
+    );
+    for func in module
+        .functions()
+        .iter()
+        .filter(|func| func.entry().is_some())
+    {
         // An edge to the entry is fine in a graph, and is a shape worth testing.
-        func.verify().or_else(|error| if error.kind == VerifyErrorKind::EdgeToEntry { Ok(()) } else { Err(error) })?;
+        func.verify().or_else(|error| {
+            if error.kind == VerifyErrorKind::EdgeToEntry {
+                Ok(())
+            } else {
+                Err(error)
+            }
+        })?;
         let facts = request.analyze(ir::flow(func, false)?)?;
         checks::analyses(&facts)?;
         text::write(&facts, &mut out).map_err(Problem::other)?;
@@ -108,7 +143,10 @@ fn analysis(module: &Module, show: Show) -> Result<String, Fault> {
 }
 
 fn transform(module: &Module, passes: &str) -> Result<Module, Fault> {
-    let (mut module, mut pipeline) = (module.clone(), passes.parse::<Pipeline>().map_err(Problem::other)?);
+    let (mut module, mut pipeline) = (
+        module.clone(),
+        passes.parse::<Pipeline>().map_err(Problem::other)?,
+    );
     for func in module.functions_mut() {
         let mut before = func.clone();
         pipeline.run_function(func, |pass, after| {
@@ -120,7 +158,11 @@ fn transform(module: &Module, passes: &str) -> Result<Module, Fault> {
 }
 
 /// Both engines, after each list of passes, must do what the interpreter does without any.
-fn run<'a>(module: &Module, words: &[&str], pipelines: impl Iterator<Item = &'a str>) -> Result<String, Fault> {
+fn run<'a>(
+    module: &Module,
+    words: &[&str],
+    pipelines: impl Iterator<Item = &'a str>,
+) -> Result<String, Fault> {
     let args = program::arguments(module, words).map_err(Problem::other)?;
     let transcript = |module: &Module, engine| {
         let mut out = String::new();
@@ -137,9 +179,10 @@ fn run<'a>(module: &Module, words: &[&str], pipelines: impl Iterator<Item = &'a 
         let module = transform(module, passes)?;
         for engine in [Engine::Interpreter, Engine::Jit] {
             if transcript(&module, engine)? != expected {
-                return Err(
-                    Problem::rule(format!("the program behaves differently in {engine:?} after `{passes}`")).into()
-                );
+                return Err(Problem::rule(format!(
+                    "the program behaves differently in {engine:?} after `{passes}`"
+                ))
+                .into());
             }
         }
     }

@@ -28,7 +28,9 @@ pub fn run(path: &Path, bless: bool) -> Result<Verdict, Error> {
     let directives = Directive::all(&source.text).map_err(|fault| source.error(fault))?;
     let mut actual = String::new();
     for directive in &directives {
-        let result = directive.run(&source, &directives).map_err(|fault| source.error(fault))?;
+        let result = directive
+            .run(&source, &directives)
+            .map_err(|fault| source.error(fault))?;
         actual += &format!("== {}\n{result}", directive.words.join(" "));
     }
 
@@ -37,7 +39,9 @@ pub fn run(path: &Path, bless: bool) -> Result<Verdict, Error> {
         return Ok(Verdict::Passed);
     } else if !bless {
         let diff = similar::TextDiff::from_lines(&expected, &actual);
-        return Ok(Verdict::Differs(diff.unified_diff().header("snapshot", "result").to_string()));
+        return Ok(Verdict::Differs(
+            diff.unified_diff().header("snapshot", "result").to_string(),
+        ));
     } else if path == "-" {
         return Err(source.error(Problem::rule("standard input cannot be blessed")));
     }

@@ -14,7 +14,9 @@ pub struct Snapshot {
 
 /// As a snapshot holds it: editors may trim the ends of lines, and some characters would break them.
 pub fn normalize(text: &str) -> String {
-    text.split_terminator('\n').map(|line| printable(line).trim_end().to_owned() + "\n").collect()
+    text.split_terminator('\n')
+        .map(|line| printable(line).trim_end().to_owned() + "\n")
+        .collect()
 }
 
 impl Snapshot {
@@ -26,22 +28,40 @@ impl Snapshot {
             None if bytes.contains(&b'\r') => b"\r",
             _ => b"\n",
         };
-        Ok(Self { encoding, bytes, newline })
+        Ok(Self {
+            encoding,
+            bytes,
+            newline,
+        })
     }
 
     fn lines(&self) -> impl Iterator<Item = &[u8]> {
-        self.bytes.split_inclusive(|byte| self.newline.last() == Some(byte))
+        self.bytes
+            .split_inclusive(|byte| self.newline.last() == Some(byte))
     }
 
     pub fn text(&self) -> String {
-        let lines = self.lines().filter_map(|line| line.trim_ascii().strip_prefix(MARK));
-        lines.map(|line| String::from_utf8_lossy(line.strip_prefix(b" ").unwrap_or(line)).into_owned() + "\n").collect()
+        let lines = self
+            .lines()
+            .filter_map(|line| line.trim_ascii().strip_prefix(MARK));
+        lines
+            .map(|line| {
+                String::from_utf8_lossy(line.strip_prefix(b" ").unwrap_or(line)).into_owned() + "\n"
+            })
+            .collect()
     }
 
     /// The file with `text` where its snapshot began, or else at its end.
     pub fn replaced(&self, text: &str) -> Vec<u8> {
-        let marked =
-            |line: &str| [MARK, if line.is_empty() { b"" } else { b" " }, line.as_bytes(), self.newline].concat();
+        let marked = |line: &str| {
+            [
+                MARK,
+                if line.is_empty() { b"" } else { b" " },
+                line.as_bytes(),
+                self.newline,
+            ]
+            .concat()
+        };
         let (mut bytes, mut fresh) = (Vec::new(), Some(text.lines().flat_map(marked)));
         for line in self.lines() {
             match line.trim_ascii().starts_with(MARK) {

@@ -32,24 +32,38 @@ fn classify(line: &str) -> Result<Line<'_>, (Problem, &str)> {
         ("graph", _) => Ok(Line::Graph(rest)),
         ("def", _) => {
             let (word, after) = rest.split_at(rest.find(char::is_whitespace).unwrap_or(rest.len()));
-            match word.strip_suffix(':').map(|variable| (variable, after)).or_else(|| rest.split_once(':')) {
-                Some((variable, blocks)) if is_word(variable.trim()) => {
-                    Ok(Line::Definitions { variable: variable.trim(), blocks })
-                }
+            match word
+                .strip_suffix(':')
+                .map(|variable| (variable, after))
+                .or_else(|| rest.split_once(':'))
+            {
+                Some((variable, blocks)) if is_word(variable.trim()) => Ok(Line::Definitions {
+                    variable: variable.trim(),
+                    blocks,
+                }),
                 _ => Err((Problem::expected("`def VARIABLE: BLOCKS`", line), rest)),
             }
         }
         _ => match line.split_once("->") {
             Some((from, targets)) if is_word(from) => Ok(Line::Edges { from, targets }),
             Some(("", _)) => Err((Problem::expected("a node", "->"), line)),
-            _ => Err((Problem::expected("`->` after the node", rest.split_whitespace().next().unwrap_or("")), rest)),
+            _ => Err((
+                Problem::expected(
+                    "`->` after the node",
+                    rest.split_whitespace().next().unwrap_or(""),
+                ),
+                rest,
+            )),
         },
     }
 }
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, lines: text.lines().peekable() }
+        Self {
+            text,
+            lines: text.lines().peekable(),
+        }
     }
 
     pub fn next_graph(&mut self) -> Result<Option<Flow<'a>>, Fault> {
@@ -72,10 +86,14 @@ impl<'a> Reader<'a> {
                         if target == "->" {
                             return Err(at(
                                 target,
-                                Problem::rule("a line has one `->`; give each source a line of its own"),
+                                Problem::rule(
+                                    "a line has one `->`; give each source a line of its own",
+                                ),
                             ));
                         }
-                        let added = builder.block(target).and_then(|to| builder.connect(&[from], &[to]));
+                        let added = builder
+                            .block(target)
+                            .and_then(|to| builder.connect(&[from], &[to]));
                         added.map_err(|problem| at(target, problem))?;
                     }
                 }
@@ -94,11 +112,16 @@ impl<'a> Reader<'a> {
                 variables.len() - 1
             });
             for block in blocks.split_whitespace() {
-                variables[place]
-                    .1
-                    .push(builder.find(block).ok_or_else(|| at(block, Problem::Undefined("block", block.into())))?);
+                variables[place].1.push(
+                    builder
+                        .find(block)
+                        .ok_or_else(|| at(block, Problem::Undefined("block", block.into())))?,
+                );
             }
         }
-        Ok(Some(Flow { variables, ..builder.finish(name, start)? }))
+        Ok(Some(Flow {
+            variables,
+            ..builder.finish(name, start)?
+        }))
     }
 }

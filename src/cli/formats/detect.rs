@@ -9,16 +9,26 @@ use std::path::Path;
 impl Format {
     /// The format that the user chose, else the extension's, else the content's.
     pub fn of(source: &Source, chosen: Option<Self>) -> Result<Self, Fault> {
-        let by_extension = || Self::from_str(Path::new(&source.name).extension()?.to_str()?, true).ok();
-        let unknown = "cannot tell the format; name it with --input-format ir, cfg, bril, clif, llvm or dot";
-        let cause = if source.text.trim().is_empty() { "the input is empty" } else { unknown };
-        chosen.or_else(by_extension).or_else(|| by_content(&source.text)).ok_or(Problem::rule(cause).into())
+        let by_extension =
+            || Self::from_str(Path::new(&source.name).extension()?.to_str()?, true).ok();
+        let unknown =
+            "cannot tell the format; name it with --input-format ir, cfg, bril, clif, llvm or dot";
+        let cause = if source.text.trim().is_empty() {
+            "the input is empty"
+        } else {
+            unknown
+        };
+        chosen
+            .or_else(by_extension)
+            .or_else(|| by_content(&source.text))
+            .ok_or(Problem::rule(cause).into())
     }
 }
 
 /// Judges by the first line that is no comment.
 fn by_content(text: &str) -> Option<Format> {
-    let is_comment = |line: &str| line.is_empty() || line.starts_with(['#', ';']) || line.starts_with("//");
+    let is_comment =
+        |line: &str| line.is_empty() || line.starts_with(['#', ';']) || line.starts_with("//");
     let mut lines = text.lines().map(str::trim).filter(|line| !is_comment(line));
     let line = lines.next()?;
     let mut words = line.split_whitespace();
@@ -27,7 +37,9 @@ fn by_content(text: &str) -> Option<Format> {
     Some(match &*keyword {
         _ if second == "->" => Format::Cfg,
         "digraph" | "strict" => Format::Dot,
-        "graph" if line.contains('{') || lines.next().is_some_and(|next| next.starts_with('{')) => Format::Dot,
+        "graph" if line.contains('{') || lines.next().is_some_and(|next| next.starts_with('{')) => {
+            Format::Dot
+        }
         "graph" | "def" => Format::Cfg,
         "target" if matches!(second, "triple" | "datalayout") => Format::Llvm,
         "declare" if !line.contains('@') => Format::Ir,
@@ -45,10 +57,21 @@ fn by_content(text: &str) -> Option<Format> {
 
 /// The two look alike on purpose. Cranelift's blocks all have numbers for names.
 fn ir_or_clif(text: &str) -> Format {
-    let code = || text.lines().filter_map(|line| line.split(';').next()).map(str::trim);
-    let is_numbered =
-        |label: &str| label.strip_prefix("block").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-    let could_be_clif =
-        code().filter(|line| line.ends_with(':')).all(is_numbered) && !code().any(|line| line.starts_with("var "));
-    if could_be_clif && text.parse::<lindom::ir::Module>().is_err() { Format::Clif } else { Format::Ir }
+    let code = || {
+        text.lines()
+            .filter_map(|line| line.split(';').next())
+            .map(str::trim)
+    };
+    let is_numbered = |label: &str| {
+        label
+            .strip_prefix("block")
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let could_be_clif = code().filter(|line| line.ends_with(':')).all(is_numbered)
+        && !code().any(|line| line.starts_with("var "));
+    if could_be_clif && text.parse::<lindom::ir::Module>().is_err() {
+        Format::Clif
+    } else {
+        Format::Ir
+    }
 }

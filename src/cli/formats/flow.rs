@@ -44,12 +44,19 @@ impl Flow<'_> {
     }
 
     pub fn fault(&self, message: impl std::fmt::Display) -> Fault {
-        Fault { problem: Problem::rule(format!("in function `{}`: {message}", self.name)), offset: self.offset }
+        Fault {
+            problem: Problem::rule(format!("in function `{}`: {message}", self.name)),
+            offset: self.offset,
+        }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let variables = self.variables.iter().map(|variable| &variable.0);
-        self.blocks.iter().chain(variables).chain([&self.name]).map(|name| &**name)
+        self.blocks
+            .iter()
+            .chain(variables)
+            .chain([&self.name])
+            .map(|name| &**name)
     }
 }
 
@@ -72,7 +79,11 @@ impl<'a> FlowBuilder<'a> {
             self.blocks.push(name.clone());
             self.blocks.len() as BlockId - 1
         });
-        if self.blocks.len() > MAX_BLOCKS { Err(Problem::Limit(MAX_BLOCKS, "blocks in a function")) } else { Ok(id) }
+        if self.blocks.len() > MAX_BLOCKS {
+            Err(Problem::Limit(MAX_BLOCKS, "blocks in a function"))
+        } else {
+            Ok(id)
+        }
     }
 
     /// Adds an edge from each source to each target.
@@ -80,16 +91,36 @@ impl<'a> FlowBuilder<'a> {
         if sources.len().saturating_mul(targets.len()) > MAX_EDGES - self.edges.len() {
             return Err(Problem::Limit(MAX_EDGES, "edges in a function"));
         }
-        self.edges.extend(sources.iter().flat_map(|&from| targets.iter().map(move |&to| (from, to))));
+        self.edges.extend(
+            sources
+                .iter()
+                .flat_map(|&from| targets.iter().map(move |&to| (from, to))),
+        );
         Ok(())
     }
 
     /// The first block is the entry.
-    pub fn finish(self, name: impl Into<Cow<'a, str>>, offset: Option<usize>) -> Result<Flow<'a>, Fault> {
+    pub fn finish(
+        self,
+        name: impl Into<Cow<'a, str>>,
+        offset: Option<usize>,
+    ) -> Result<Flow<'a>, Fault> {
         let (blocks, code, variables) = (self.blocks, Vec::new(), Vec::new());
         drop(self.ids);
         let graph = Graph::from_edges(blocks.len(), self.edges);
-        let flow = Flow { name: name.into(), offset, graph, blocks, code, variables, doubt: None };
-        if flow.blocks.is_empty() { Err(flow.fault("it has no blocks")) } else { Ok(flow) }
+        let flow = Flow {
+            name: name.into(),
+            offset,
+            graph,
+            blocks,
+            code,
+            variables,
+            doubt: None,
+        };
+        if flow.blocks.is_empty() {
+            Err(flow.fault("it has no blocks"))
+        } else {
+            Ok(flow)
+        }
     }
 }

@@ -13,11 +13,16 @@ pub fn flow(func: &Function, with_code: bool) -> Result<Flow<'static>, Fault> {
     for block in func.blocks() {
         ids[block] = builder.block(printer.block(block).to_owned())?;
     }
-    let mut variables: Vec<_> =
-        func.variables().map(|variable| (printer.variable(variable).to_owned().into(), Vec::new())).collect();
+    let mut variables: Vec<_> = func
+        .variables()
+        .map(|variable| (printer.variable(variable).to_owned().into(), Vec::new()))
+        .collect();
     let mut code = Vec::new();
     for block in func.blocks() {
-        builder.connect(&[ids[block]], &func.successors(block).map(|to| ids[to]).collect::<Vec<_>>())?;
+        builder.connect(
+            &[ids[block]],
+            &func.successors(block).map(|to| ids[to]).collect::<Vec<_>>(),
+        )?;
         for inst in func.insts(block) {
             if let Op::Write(variable) = func[inst].op() {
                 variables[variable.index()].1.push(ids[block]);
@@ -25,9 +30,15 @@ pub fn flow(func: &Function, with_code: bool) -> Result<Flow<'static>, Fault> {
         }
         if with_code {
             let label = (!func.params(block).is_empty()).then(|| printer.label(block).to_string());
-            let lines = label.into_iter().chain(func.insts(block).map(|inst| printer.inst(inst).to_string()));
+            let lines = label
+                .into_iter()
+                .chain(func.insts(block).map(|inst| printer.inst(inst).to_string()));
             code.push(lines.collect::<Vec<_>>().join("\n").into());
         }
     }
-    Ok(Flow { variables, code, ..builder.finish(func.name().to_owned(), None)? })
+    Ok(Flow {
+        variables,
+        code,
+        ..builder.finish(func.name().to_owned(), None)?
+    })
 }

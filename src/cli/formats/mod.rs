@@ -51,15 +51,30 @@ impl Format {
         let text = &source.text;
         let flows = match self {
             Self::Cfg => until_error(cfg::Reader::new(text), cfg::Reader::next_graph),
-            Self::Llvm => until_error(llvm::Reader::new(text, options.with_code), llvm::Reader::next_function),
+            Self::Llvm => until_error(
+                llvm::Reader::new(text, options.with_code),
+                llvm::Reader::next_function,
+            ),
             Self::Dot => each(dot::read(text, options.with_code), Ok),
-            Self::Clif => {
-                each(clif::File::parse(text).map(|file| file.functions), move |func| func.flow(options.with_code))
-            }
+            Self::Clif => each(
+                clif::File::parse(text).map(|file| file.functions),
+                move |func| func.flow(options.with_code),
+            ),
             Self::Ir | Self::Bril => {
-                let module = if options.unverified { self.unverified_module(source) } else { self.module(source) };
-                let defined = |module: Module| module.into_iter().filter(|func| func.entry().is_some()).collect();
-                each(module.map(defined), move |func| ir::flow(&func, options.with_code))
+                let module = if options.unverified {
+                    self.unverified_module(source)
+                } else {
+                    self.module(source)
+                };
+                let defined = |module: Module| {
+                    module
+                        .into_iter()
+                        .filter(|func| func.entry().is_some())
+                        .collect()
+                };
+                each(module.map(defined), move |func| {
+                    ir::flow(&func, options.with_code)
+                })
             }
         };
         Box::new(flows.map(|flow| {
@@ -79,14 +94,22 @@ impl Format {
         let module = match self {
             Self::Ir => source.text.parse()?,
             Self::Bril => bril::read(&source.text)?,
-            _ => return Err(Problem::rule("this command takes lindom's IR or Bril; `analyze` takes this file").into()),
+            _ => {
+                return Err(Problem::rule(
+                    "this command takes lindom's IR or Bril; `analyze` takes this file",
+                )
+                .into());
+            }
         };
         source.check_intact(|| [module.to_string()])?;
         Ok(module)
     }
 }
 
-fn until_error<'a, R: 'a>(reader: R, next: fn(&mut R) -> Result<Option<Flow<'a>>, Fault>) -> Flows<'a> {
+fn until_error<'a, R: 'a>(
+    reader: R,
+    next: fn(&mut R) -> Result<Option<Flow<'a>>, Fault>,
+) -> Flows<'a> {
     let mut reader = Some(reader);
     Box::new(std::iter::from_fn(move || {
         let item = next(reader.as_mut()?).transpose();
@@ -95,7 +118,10 @@ fn until_error<'a, R: 'a>(reader: R, next: fn(&mut R) -> Result<Option<Flow<'a>>
     }))
 }
 
-fn each<'a, T: 'a>(items: Result<Vec<T>, Fault>, convert: impl Fn(T) -> Result<Flow<'a>, Fault> + 'a) -> Flows<'a> {
+fn each<'a, T: 'a>(
+    items: Result<Vec<T>, Fault>,
+    convert: impl Fn(T) -> Result<Flow<'a>, Fault> + 'a,
+) -> Flows<'a> {
     match items {
         Ok(items) => Box::new(items.into_iter().map(convert)),
         Err(fault) => Box::new(std::iter::once(Err(fault))),

@@ -13,23 +13,34 @@ const MAX_LINES: usize = 40;
 pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     if facts.dominators.is_none() && facts.post_dominators.is_none() && facts.control.is_none() {
         let flow = &facts.flow;
-        let edges = flow.ids().flat_map(|from| flow.graph.successors(from).map(move |to| (from, to)));
+        let edges = flow
+            .ids()
+            .flat_map(|from| flow.graph.successors(from).map(move |to| (from, to)));
         return digraph(facts, "control flow", true, edges, out);
     }
-    facts.dominators.iter().try_for_each(|tree| digraph(facts, "dominators", false, tree_edges(tree), out))?;
+    facts
+        .dominators
+        .iter()
+        .try_for_each(|tree| digraph(facts, "dominators", false, tree_edges(tree), out))?;
     facts
         .post_dominators
         .iter()
         .try_for_each(|tree| digraph(facts, "post-dominators", false, tree_edges(tree), out))?;
     facts.control.iter().try_for_each(|control| {
-        let edges =
-            facts.blocks().flat_map(|to| sorted(control.controlling_nodes(to)).into_iter().map(move |from| (from, to)));
+        let edges = facts.blocks().flat_map(|to| {
+            sorted(control.controlling_nodes(to))
+                .into_iter()
+                .map(move |from| (from, to))
+        });
         digraph(facts, "control dependence", false, edges, out)
     })
 }
 
-fn tree_edges<D: Direction>(tree: &DominanceTree<BlockId, D>) -> impl Iterator<Item = (BlockId, BlockId)> {
-    tree.preorder().filter_map(|block| Some((tree.idom(block)?, block)))
+fn tree_edges<D: Direction>(
+    tree: &DominanceTree<BlockId, D>,
+) -> impl Iterator<Item = (BlockId, BlockId)> {
+    tree.preorder()
+        .filter_map(|block| Some((tree.idom(block)?, block)))
 }
 
 fn digraph(
@@ -41,16 +52,31 @@ fn digraph(
 ) -> io::Result<()> {
     let flow = &facts.flow;
     writeln!(out, "digraph {} {{", id(&flow.name))?;
-    writeln!(out, "  label=\"{}: {title}\"; labelloc=t;", label(&flow.name))?;
+    writeln!(
+        out,
+        "  label=\"{}: {title}\"; labelloc=t;",
+        label(&flow.name)
+    )?;
     writeln!(out, "  node [shape=box, fontname=monospace];")?;
-    let dead = facts.unreachable().filter(|_| is_flow).map(|block| (block, ", style=dashed"));
+    let dead = facts
+        .unreachable()
+        .filter(|_| is_flow)
+        .map(|block| (block, ", style=dashed"));
     for (block, style) in facts.blocks().map(|block| (block, "")).chain(dead) {
         let mut code = flow.code(block).lines().filter(|_| is_flow);
-        let mut lines: Vec<_> =
-            [flow.block(block)].into_iter().chain(code.by_ref().take(MAX_LINES)).map(label).collect();
+        let mut lines: Vec<_> = [flow.block(block)]
+            .into_iter()
+            .chain(code.by_ref().take(MAX_LINES))
+            .map(label)
+            .collect();
         lines.extend(code.next().map(|_| "...".into()));
         let end = if lines.len() > 1 { "\\l" } else { "" };
-        writeln!(out, "  {} [label=\"{}{end}\"{style}];", id(flow.block(block)), lines.join("\\l  "))?;
+        writeln!(
+            out,
+            "  {} [label=\"{}{end}\"{style}];",
+            id(flow.block(block)),
+            lines.join("\\l  ")
+        )?;
     }
     for (from, to) in edges {
         writeln!(out, "  {} -> {};", id(flow.block(from)), id(flow.block(to)))?;

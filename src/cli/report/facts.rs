@@ -48,27 +48,41 @@ impl Request {
         let mut tree = DominanceTree::new();
         match tree.compute_with(&flow.graph, self.algorithm) {
             // A loop with two exits makes the reversed graph irreducible, which is no fault of the input.
-            Err(AlgorithmError::Irreducible { .. }) if users.contains(&Show::Ipdom) => tree.compute(&flow.graph),
+            Err(AlgorithmError::Irreducible { .. }) if users.contains(&Show::Ipdom) => {
+                tree.compute(&flow.graph)
+            }
             outcome => outcome.map_err(|error| flow.fault(error.map(|id| flow.block(id))))?,
         }
         if self.verify {
-            tree.verify(&flow.graph)
-                .map_err(|wrong| flow.fault(format_args!("the {what} are wrong at `{}`", flow.block(wrong.node))))?;
+            tree.verify(&flow.graph).map_err(|wrong| {
+                flow.fault(format_args!(
+                    "the {what} are wrong at `{}`",
+                    flow.block(wrong.node)
+                ))
+            })?;
         }
         Ok(Some(tree))
     }
 
     pub fn analyze<'a>(&self, flow: Flow<'a>) -> Result<Facts<'a>, Fault> {
         let (graph, shows) = (&flow.graph, |show| self.show.contains(&show));
-        let dominators: Option<DominatorTree<_>> =
-            self.tree(&flow, "dominators", &[Show::Idom, Show::Frontier, Show::Phis])?;
-        let post_dominators = self.tree(&flow, "post-dominators", &[Show::Ipdom, Show::ControlDeps])?;
+        let dominators: Option<DominatorTree<_>> = self.tree(
+            &flow,
+            "dominators",
+            &[Show::Idom, Show::Frontier, Show::Phis],
+        )?;
+        let post_dominators =
+            self.tree(&flow, "post-dominators", &[Show::Ipdom, Show::ControlDeps])?;
         let forward = |show| dominators.as_ref().filter(|_| shows(show));
         Ok(Facts {
             reachable: reachable(&flow),
             frontiers: forward(Show::Frontier).map(|tree| Frontiers::of(graph, tree)),
             placement: forward(Show::Phis).map(|tree| {
-                if flow.variables.is_empty() { PhiPlacement::new() } else { PhiPlacement::of(graph, tree) }
+                if flow.variables.is_empty() {
+                    PhiPlacement::new()
+                } else {
+                    PhiPlacement::of(graph, tree)
+                }
             }),
             control: post_dominators
                 .as_ref()
@@ -83,7 +97,10 @@ impl Request {
 }
 
 fn reachable(flow: &Flow) -> Vec<bool> {
-    let (mut seen, mut stack) = (vec![false; flow.blocks.len()], Vec::from_iter(flow.graph.entry()));
+    let (mut seen, mut stack) = (
+        vec![false; flow.blocks.len()],
+        Vec::from_iter(flow.graph.entry()),
+    );
     while let Some(block) = stack.pop() {
         if !std::mem::replace(&mut seen[block as usize], true) {
             stack.extend(flow.graph.successors(block));
@@ -106,10 +123,9 @@ impl Facts<'_> {
     pub fn phis(&self) -> Option<impl Iterator<Item = (&str, Vec<BlockId>)>> {
         let mut placement = self.placement.clone()?;
         Some(
-            self.flow
-                .variables
-                .iter()
-                .map(move |(name, blocks)| (&**name, placement.place(blocks.iter().copied()).to_vec())),
+            self.flow.variables.iter().map(move |(name, blocks)| {
+                (&**name, placement.place(blocks.iter().copied()).to_vec())
+            }),
         )
     }
 }

@@ -25,26 +25,47 @@ impl Page {
             Self::Analysis => include_str!("page/analysis.html"),
             Self::Passes => include_str!("page/passes.html"),
         };
-        write!(out, "{}<style>\n{}</style>\n{body}", include_str!("page/head.html"), include_str!("page/style.css"))
+        write!(
+            out,
+            "{}<style>\n{}</style>\n{body}",
+            include_str!("page/head.html"),
+            include_str!("page/style.css")
+        )
     }
 
     pub fn end(self, out: &mut impl Write) -> io::Result<()> {
         let script = match self {
-            Self::Analysis => concat!(include_str!("page/layout.js"), include_str!("page/analysis.js")),
+            Self::Analysis => concat!(
+                include_str!("page/layout.js"),
+                include_str!("page/analysis.js")
+            ),
             Self::Passes => include_str!("page/passes.js"),
         };
-        write!(out, "<script>\n{}{script}</script>\n</html>\n", include_str!("page/common.js"))
+        write!(
+            out,
+            "<script>\n{}{script}</script>\n</html>\n",
+            include_str!("page/common.js")
+        )
     }
 }
 
 fn write_data(data: &Value, out: &mut impl Write) -> io::Result<()> {
     // Without `<`, no name can end the element or open a comment.
-    writeln!(out, r#"<script type="application/json">{}</script>"#, data.to_string().replace('<', "\\u003c"))
+    writeln!(
+        out,
+        r#"<script type="application/json">{}</script>"#,
+        data.to_string().replace('<', "\\u003c")
+    )
 }
 
 pub fn write_function(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     let flow = &facts.flow;
-    let (blocks, edges) = (flow.blocks.len(), flow.ids().map(|id| flow.graph.successors(id).count()).sum::<usize>());
+    let (blocks, edges) = (
+        flow.blocks.len(),
+        flow.ids()
+            .map(|id| flow.graph.successors(id).count())
+            .sum::<usize>(),
+    );
     let (Some(tree), Some(post), Some(forest), Some(phis), true) = (
         &facts.dominators,
         &facts.post_dominators,
@@ -87,6 +108,10 @@ pub fn write_function(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
 }
 
 /// A function's text at each stage, after the stage's name.
-pub fn write_stages(name: &str, stages: &[(String, String)], out: &mut impl Write) -> io::Result<()> {
+pub fn write_stages(
+    name: &str,
+    stages: &[(String, String)],
+    out: &mut impl Write,
+) -> io::Result<()> {
     write_data(&json!({ "name": name, "stages": stages }), out)
 }

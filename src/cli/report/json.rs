@@ -21,7 +21,11 @@ impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)>> Serialize for Entri
 }
 
 fn by_block<V: Serialize>(facts: &Facts, value: impl Fn(BlockId) -> V) -> impl Serialize {
-    entries(facts.blocks().map(move |block| (facts.flow.block(block), value(block))))
+    entries(
+        facts
+            .blocks()
+            .map(move |block| (facts.flow.block(block), value(block))),
+    )
 }
 
 impl Serialize for Facts<'_> {
@@ -35,10 +39,16 @@ impl Serialize for Facts<'_> {
             map.serialize_entry("idom", &by_block(self, |block| tree.idom(block).map(name)))?;
         }
         if let Some(frontiers) = &self.frontiers {
-            map.serialize_entry("frontier", &by_block(self, |block| names(sorted(frontiers.frontier(block)))))?;
+            map.serialize_entry(
+                "frontier",
+                &by_block(self, |block| names(sorted(frontiers.frontier(block)))),
+            )?;
         }
         if let Some(phis) = self.phis() {
-            map.serialize_entry("phis", &entries(phis.map(|(variable, blocks)| (variable, names(blocks)))))?;
+            map.serialize_entry(
+                "phis",
+                &entries(phis.map(|(variable, blocks)| (variable, names(blocks)))),
+            )?;
         }
         if let Some(tree) = &self.post_dominators {
             map.serialize_entry("ipdom", &by_block(self, |block| tree.idom(block).map(name)))?;
@@ -46,13 +56,17 @@ impl Serialize for Facts<'_> {
         if let Some(control) = &self.control {
             map.serialize_entry(
                 "control_deps",
-                &by_block(self, |block| names(sorted(control.controlling_nodes(block)))),
+                &by_block(self, |block| {
+                    names(sorted(control.controlling_nodes(block)))
+                }),
             )?;
         }
         if let Some(forest) = &self.loops {
             map.serialize_entry(
                 "loops",
-                &by_block(self, |block| forest.innermost(block).map(|inner| name(inner.header()))),
+                &by_block(self, |block| {
+                    forest.innermost(block).map(|inner| name(inner.header()))
+                }),
             )?;
         }
         map.end()

@@ -32,20 +32,34 @@ pub(super) fn from_bits(cursor: &mut FuncCursor, ty: Type, bits: Value) -> Value
 pub(super) fn constant(cursor: &mut FuncCursor, scalar: Scalar) -> Value {
     match scalar {
         Scalar::F64(value) => cursor.ins().f64const(value),
-        _ => cursor.ins().iconst(clif_type(scalar.ty()), scalar.to_bits() as i64),
+        _ => cursor
+            .ins()
+            .iconst(clif_type(scalar.ty()), scalar.to_bits() as i64),
     }
 }
 
 /// For an operation that may trap, the trap and a value that is true when it must.
-pub(super) fn trap_condition(cursor: &mut FuncCursor, op: Op, args: &[Value]) -> Option<(Value, Trap)> {
+pub(super) fn trap_condition(
+    cursor: &mut FuncCursor,
+    op: Op,
+    args: &[Value],
+) -> Option<(Value, Trap)> {
     match (op, args) {
-        (Op::Sdiv | Op::Srem, &[_, divisor]) => {
-            Some((cursor.ins().icmp_imm_s(IntCC::Equal, divisor, 0), Trap::DivisionByZero))
-        }
+        (Op::Sdiv | Op::Srem, &[_, divisor]) => Some((
+            cursor.ins().icmp_imm_s(IntCC::Equal, divisor, 0),
+            Trap::DivisionByZero,
+        )),
         (Op::IntToChar, &[code]) => {
-            let too_large = cursor.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, code, i64::from(u32::from(char::MAX)));
+            let too_large = cursor.ins().icmp_imm_s(
+                IntCC::UnsignedGreaterThan,
+                code,
+                i64::from(u32::from(char::MAX)),
+            );
             let from_surrogates = cursor.ins().iadd_imm_s(code, -0xd800);
-            let is_surrogate = cursor.ins().icmp_imm_s(IntCC::UnsignedLessThan, from_surrogates, 0x800);
+            let is_surrogate =
+                cursor
+                    .ins()
+                    .icmp_imm_s(IntCC::UnsignedLessThan, from_surrogates, 0x800);
             Some((cursor.ins().bor(too_large, is_surrogate), Trap::InvalidChar))
         }
         _ => None,

@@ -42,33 +42,55 @@ fn failure(error: impl ToString) -> RunError {
 impl Code {
     pub fn compile(module: &Module, runtime: &Runtime) -> Result<Self, RunError> {
         let memory = ManuallyDrop::new(native_module()?);
-        let mut code = Self { memory, entries: SecondaryMap::new(), depth: 0, stack: 0 };
+        let mut code = Self {
+            memory,
+            entries: SecondaryMap::new(),
+            depth: 0,
+            stack: 0,
+        };
         let symbols = code.declare_all(module)?;
         let (mut context, mut largest_frame) = (code.memory.make_context(), 0);
-        for (id, func) in symbols.keys().zip(module.functions()).filter(|&(id, _)| !runtime.is_host(id)) {
+        for (id, func) in symbols
+            .keys()
+            .zip(module.functions())
+            .filter(|&(id, _)| !runtime.is_host(id))
+        {
             context.func.signature = signature(&code.memory, func);
             let link = |&callee| match runtime.is_host(callee) {
                 true => Link::Host(callee),
                 false => Link::Compiled(code.import(symbols[callee], &mut context.func)),
             };
             let links: Vec<_> = runtime.callees(id).iter().map(link).collect();
-            lower(&in_ssa_form(func), &mut context.func, &|callee| links[callee.index()]);
+            lower(&in_ssa_form(func), &mut context.func, &|callee| {
+                links[callee.index()]
+            });
             largest_frame = largest_frame.max(code.define(symbols[id], &mut context)?);
 
             let callee = code.import(symbols[id], &mut context.func);
             trampoline(func, callee, &mut context.func);
-            let entry = code.memory.declare_anonymous_function(&context.func.signature).map_err(failure)?;
+            let entry = code
+                .memory
+                .declare_anonymous_function(&context.func.signature)
+                .map_err(failure)?;
             largest_frame = largest_frame.max(code.define(entry, &mut context)?);
             code.entries[id] = Some(entry);
         }
         code.memory.finalize_definitions().map_err(failure)?;
 
-        let needed = if is_recursive(module, runtime) { MAX_CALL_DEPTH } else { symbols.len().min(MAX_CALL_DEPTH) };
+        let needed = if is_recursive(module, runtime) {
+            MAX_CALL_DEPTH
+        } else {
+            symbols.len().min(MAX_CALL_DEPTH)
+        };
         code.depth = needed.min(MAX_STACK / largest_frame.max(1));
         // Two more frames: the trampoline, and the one that finds itself too deep.
         let stack = |depth| (depth + 2) * largest_frame + HOST_STACK;
         // Under a limit on address space, a shallower stack is better than none.
-        while code.depth > 1 && black_box(&mut Vec::<u8>::new()).try_reserve_exact(stack(code.depth)).is_err() {
+        while code.depth > 1
+            && black_box(&mut Vec::<u8>::new())
+                .try_reserve_exact(stack(code.depth))
+                .is_err()
+        {
             code.depth /= 2;
         }
         code.stack = stack(code.depth);
@@ -76,7 +98,9 @@ impl Code {
     }
 
     pub fn entry(&self, id: FuncId) -> Entry {
-        let address = self.memory.get_finalized_function(self.entries[id].expect("it is no host function"));
+        let address = self
+            .memory
+            .get_finalized_function(self.entries[id].expect("it is no host function"));
         // SAFETY: `trampoline` built this function with that signature, in the host's convention.
         unsafe { core::mem::transmute::<*const u8, Entry>(address) }
     }
@@ -84,7 +108,9 @@ impl Code {
     fn declare_all(&mut self, module: &Module) -> Result<PrimaryMap<FuncId, Symbol>, RunError> {
         let declare = |func| {
             let signature = signature(&self.memory, func);
-            self.memory.declare_anonymous_function(&signature).map_err(failure)
+            self.memory
+                .declare_anonymous_function(&signature)
+                .map_err(failure)
         };
         module.functions().iter().map(declare).collect()
     }
@@ -97,10 +123,20 @@ impl Code {
     }
 
     /// Compiles the function in `context`, and returns a bound on the bytes of its frame.
-    fn define(&mut self, symbol: Symbol, context: &mut cranelift_codegen::Context) -> Result<usize, RunError> {
-        self.memory.define_function(symbol, context).map_err(failure)?;
-        let layout = context.compiled_code().and_then(|code| code.buffer.frame_layout());
-        let frame = layout.ok_or_else(|| failure("the frame's size is unknown"))?.frame_to_fp_offset as usize;
+    fn define(
+        &mut self,
+        symbol: Symbol,
+        context: &mut cranelift_codegen::Context,
+    ) -> Result<usize, RunError> {
+        self.memory
+            .define_function(symbol, context)
+            .map_err(failure)?;
+        let layout = context
+            .compiled_code()
+            .and_then(|code| code.buffer.frame_layout());
+        let frame = layout
+            .ok_or_else(|| failure("the frame's size is unknown"))?
+            .frame_to_fp_offset as usize;
         self.memory.clear_context(context);
         // For the return address, the frame pointer, and what an ABI reserves beside them.
         Ok(frame + 192)
@@ -116,7 +152,11 @@ impl Drop for Code {
 
 fn native_module() -> Result<JITModule, RunError> {
     let mut flags = settings::builder();
-    let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
+    let verifies = if cfg!(debug_assertions) {
+        "true"
+    } else {
+        "false"
+    };
     for (name, value) in [
         ("opt_level", "speed"),
         ("enable_verifier", verifies),
@@ -125,15 +165,25 @@ fn native_module() -> Result<JITModule, RunError> {
     ] {
         flags.set(name, value).map_err(failure)?;
     }
-    let isa = cranelift_native::builder().map_err(failure)?.finish(settings::Flags::new(flags)).map_err(failure)?;
-    Ok(JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names())))
+    let isa = cranelift_native::builder()
+        .map_err(failure)?
+        .finish(settings::Flags::new(flags))
+        .map_err(failure)?;
+    Ok(JITModule::new(JITBuilder::with_isa(
+        isa,
+        cranelift_module::default_libcall_names(),
+    )))
 }
 
 fn signature(memory: &JITModule, func: &Function) -> clif::Signature {
     let mut signature = memory.make_signature();
     let params = func.signature().params().iter().map(|&ty| clif_type(ty));
-    signature.params.extend([types::I64; 2].into_iter().chain(params).map(AbiParam::new));
-    signature.returns.extend(func.signature().result().map(clif_type).map(AbiParam::new));
+    signature
+        .params
+        .extend([types::I64; 2].into_iter().chain(params).map(AbiParam::new));
+    signature
+        .returns
+        .extend(func.signature().result().map(clif_type).map(AbiParam::new));
     signature
 }
 
@@ -154,11 +204,19 @@ fn trampoline(func: &Function, callee: clif::FuncRef, target: &mut clif::Functio
     cursor.insert_block(block);
     let mut args = Vec::from([state, depth]);
     for (index, &ty) in (0..).zip(func.signature().params()) {
-        let bits = cursor.ins().load(types::I64, MemFlagsData::trusted(), array, 8 * index);
+        let bits = cursor
+            .ins()
+            .load(types::I64, MemFlagsData::trusted(), array, 8 * index);
         args.push(from_bits(&mut cursor, ty, bits));
     }
     let call = cursor.ins().call(callee, &args);
-    let result = cursor.func.dfg.inst_results(call).first().copied().unwrap_or(depth);
+    let result = cursor
+        .func
+        .dfg
+        .inst_results(call)
+        .first()
+        .copied()
+        .unwrap_or(depth);
     let bits = to_bits(&mut cursor, result);
     cursor.ins().return_(&[bits]);
 }
@@ -166,7 +224,17 @@ fn trampoline(func: &Function, callee: clif::FuncRef, target: &mut clif::Functio
 /// A module without recursion needs so little stack that the caller's will usually do.
 fn is_recursive(module: &Module, runtime: &Runtime) -> bool {
     let root = module.functions().len() as u32;
-    let calls = |id| runtime.callees(FuncId::from_u32(id)).iter().map(move |callee| (id, callee.as_u32()));
-    let edges = (0..root).flat_map(calls).chain((0..root).map(|id| (root, id)));
-    LoopForest::of(&Graph::from_edges(root as usize + 1, edges).with_entry(root)).loops().next().is_some()
+    let calls = |id| {
+        runtime
+            .callees(FuncId::from_u32(id))
+            .iter()
+            .map(move |callee| (id, callee.as_u32()))
+    };
+    let edges = (0..root)
+        .flat_map(calls)
+        .chain((0..root).map(|id| (root, id)));
+    LoopForest::of(&Graph::from_edges(root as usize + 1, edges).with_entry(root))
+        .loops()
+        .next()
+        .is_some()
 }

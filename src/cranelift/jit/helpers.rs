@@ -9,7 +9,12 @@ use core::{any::Any, fmt};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// The traps that generated code raises itself, by their place here.
-pub(super) const RAISED: [Trap; 4] = [Trap::Explicit, Trap::DivisionByZero, Trap::InvalidChar, Trap::StackOverflow];
+pub(super) const RAISED: [Trap; 4] = [
+    Trap::Explicit,
+    Trap::DivisionByZero,
+    Trap::InvalidChar,
+    Trap::StackOverflow,
+];
 
 #[repr(C)]
 pub(super) struct State<'a, 'h> {
@@ -22,7 +27,12 @@ pub(super) struct State<'a, 'h> {
 
 impl<'a, 'h> State<'a, 'h> {
     pub fn new(runtime: &'a mut Runtime<'h>, out: &'a mut dyn fmt::Write) -> Self {
-        Self { stopped: false, outcome: Ok(Ok(())), runtime, out }
+        Self {
+            stopped: false,
+            outcome: Ok(Ok(())),
+            runtime,
+            out,
+        }
     }
 
     /// A panic of the host or the output resumes here, since it cannot cross generated frames.
@@ -46,7 +56,10 @@ impl<'a, 'h> State<'a, 'h> {
 pub(super) type Helper = extern "C" fn(&mut State, u64, u64) -> u64;
 
 pub(super) fn type_code(ty: Type) -> i64 {
-    Type::ALL.iter().position(|&known| known == ty).expect("every type is listed") as i64
+    Type::ALL
+        .iter()
+        .position(|&known| known == ty)
+        .expect("every type is listed") as i64
 }
 
 pub(super) extern "C" fn raise(state: &mut State, trap: u64, _: u64) -> u64 {
@@ -70,7 +83,10 @@ pub(super) extern "C" fn store(state: &mut State, bits: u64, address: u64) -> u6
 }
 
 pub(super) extern "C" fn push_operand(state: &mut State, bits: u64, ty: u64) -> u64 {
-    state.runtime.operands.push(Scalar::from_bits(Type::ALL[ty as usize], bits));
+    state
+        .runtime
+        .operands
+        .push(Scalar::from_bits(Type::ALL[ty as usize], bits));
     0
 }
 

@@ -1,5 +1,8 @@
 //! Native code for lindom's IR.
-#![allow(unsafe_code, reason = "running generated code cannot be checked by the compiler")]
+#![allow(
+    unsafe_code,
+    reason = "running generated code cannot be checked by the compiler"
+)]
 
 mod arithmetic;
 mod compile;
@@ -51,22 +54,31 @@ impl<'h> Jit<'h> {
     /// If it does not verify, declares a function that the host lacks, or cannot be compiled.
     pub fn new(module: &Module, host: Host<'h>) -> Result<Self, RunError> {
         let runtime = Runtime::link(module, host)?;
-        Ok(Self { code: Code::compile(module, &runtime)?, runtime })
+        Ok(Self {
+            code: Code::compile(module, &runtime)?,
+            runtime,
+        })
     }
 
     /// Calls a function. What it prints goes to `out`. The heap lasts from one call to the next.
     ///
     /// # Errors
     /// If there is no such function, the arguments do not fit, or the program traps.
-    pub fn call(&mut self, name: &str, args: &[Scalar], out: &mut dyn fmt::Write) -> Result<Option<Scalar>, RunError> {
+    pub fn call(
+        &mut self,
+        name: &str,
+        args: &[Scalar],
+        out: &mut dyn fmt::Write,
+    ) -> Result<Option<Scalar>, RunError> {
         let (id, result) = self.runtime.entry_point(name, args)?;
         let args: Vec<_> = args.iter().map(|arg| arg.to_bits()).collect();
         let mut state = State::new(&mut self.runtime, out);
         let Code { depth, stack, .. } = self.code;
         // SAFETY: `entry_point` checked the arguments against the signature. The code touches memory
         // only through `state`, and `stack` bytes hold `depth` of its largest frames.
-        let bits =
-            stacker::maybe_grow(stack, stack, || unsafe { self.code.entry(id)(&mut state, depth, args.as_ptr()) });
+        let bits = stacker::maybe_grow(stack, stack, || unsafe {
+            self.code.entry(id)(&mut state, depth, args.as_ptr())
+        });
         state.finish()?;
         Ok(result.map(|ty| Scalar::from_bits(ty, bits)))
     }

@@ -9,7 +9,11 @@ use crate::graph::{FlowGraph, Node};
 use alloc::{vec, vec::Vec};
 
 /// Checks the tree `parents`, with siblings ordered by `ranks`. Fails with the index of a node.
-pub(super) fn check<G: FlowGraph>(graph: &G, parents: &[Option<G::Node>], ranks: &[u32]) -> Result<(), usize> {
+pub(super) fn check<G: FlowGraph>(
+    graph: &G,
+    parents: &[Option<G::Node>],
+    ranks: &[u32],
+) -> Result<(), usize> {
     let n = parents.len();
     let entry = graph.entry().map(Node::to_index);
     let parent = |v: usize| parents[v].map(Node::to_index);
@@ -29,7 +33,9 @@ pub(super) fn check<G: FlowGraph>(graph: &G, parents: &[Option<G::Node>], ranks:
     })?;
 
     let mut children = vec![Vec::new(); n];
-    (0..n).filter_map(|v| Some((v, parent(v)?))).for_each(|(v, parent)| children[parent].push(v));
+    (0..n)
+        .filter_map(|v| Some((v, parent(v)?)))
+        .for_each(|(v, parent)| children[parent].push(v));
     let (mut subtree, mut clock) = (vec![0..0; n], 0);
     let mut walk = Vec::from_iter(entry.map(|entry| (entry, None)));
     while let Some((v, entered)) = walk.pop() {
@@ -68,13 +74,25 @@ mod tests {
     /// The proposer only ever offers good orders, so this plays one that lies.
     #[test]
     fn no_order_gets_a_wrong_tree_accepted() {
-        let orders = [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3], [0, 2, 3, 1], [0, 3, 1, 2], [0, 3, 2, 1]];
+        let orders = [
+            [0, 1, 2, 3],
+            [0, 1, 3, 2],
+            [0, 2, 1, 3],
+            [0, 2, 3, 1],
+            [0, 3, 1, 2],
+            [0, 3, 2, 1],
+        ];
         for graph in all_graphs(4).step_by(97) {
             let tree = DominatorTree::of(&graph);
-            let right: Vec<_> = (0..graph.node_count() as u32).map(|v| tree.idom(v)).collect();
+            let right: Vec<_> = (0..graph.node_count() as u32)
+                .map(|v| tree.idom(v))
+                .collect();
             for code in 0..125_u32 {
-                let claim = [0, code % 5, code / 5 % 5, code / 25].map(|digit| digit.checked_sub(1));
-                let accepted = orders.iter().any(|ranks| check(&graph, &claim, ranks).is_ok());
+                let claim =
+                    [0, code % 5, code / 5 % 5, code / 25].map(|digit| digit.checked_sub(1));
+                let accepted = orders
+                    .iter()
+                    .any(|ranks| check(&graph, &claim, ranks).is_ok());
                 assert_eq!(accepted, claim[..] == right, "{graph:?} {claim:?}");
             }
         }

@@ -24,8 +24,15 @@ pub struct WrongNode<N> {
 
 impl<N: fmt::Debug> fmt::Display for WrongNode<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { node, claimed, actual } = self;
-        write!(f, "the immediate dominator of {node:?} is {actual:?}, not {claimed:?}")
+        let Self {
+            node,
+            claimed,
+            actual,
+        } = self;
+        write!(
+            f,
+            "the immediate dominator of {node:?} is {actual:?}, not {claimed:?}"
+        )
     }
 }
 
@@ -48,13 +55,25 @@ impl<N: fmt::Debug> core::error::Error for WrongNode<N> {}
 ///
 /// # Errors
 /// Names a wrong node, if there is one.
-pub fn verify<G: FlowGraph>(graph: &G, idom: impl FnMut(G::Node) -> Option<G::Node>) -> Result<(), WrongNode<G::Node>> {
-    let claimed: Vec<_> = (0..graph.node_count()).map(G::Node::from_index).map(idom).collect();
+pub fn verify<G: FlowGraph>(
+    graph: &G,
+    idom: impl FnMut(G::Node) -> Option<G::Node>,
+) -> Result<(), WrongNode<G::Node>> {
+    let claimed: Vec<_> = (0..graph.node_count())
+        .map(G::Node::from_index)
+        .map(idom)
+        .collect();
     let proposal = order::propose(graph);
     check::check(graph, &claimed, &proposal.ranks).map_err(|failed| {
         // The check may trip at a node that is right, beside or below one that is wrong.
         let actual = |node: usize| proposal.idoms[node].map(|id| id.node());
-        let node = (0..claimed.len()).find(|&node| claimed[node] != actual(node)).unwrap_or(failed);
-        WrongNode { node: G::Node::from_index(node), claimed: claimed[node], actual: actual(node) }
+        let node = (0..claimed.len())
+            .find(|&node| claimed[node] != actual(node))
+            .unwrap_or(failed);
+        WrongNode {
+            node: G::Node::from_index(node),
+            claimed: claimed[node],
+            actual: actual(node),
+        }
     })
 }

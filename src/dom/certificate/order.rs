@@ -30,7 +30,10 @@ pub(super) fn propose(graph: &impl FlowGraph) -> Proposal {
     }
     let ranks = order_siblings(parents);
 
-    let mut proposal = Proposal { idoms: vec![None; graph.node_count()], ranks: vec![0; graph.node_count()] };
+    let mut proposal = Proposal {
+        idoms: vec![None; graph.node_count()],
+        ranks: vec![0; graph.node_count()],
+    };
     for v in search.below_root() {
         let index = numbering.node[v].to_index();
         (proposal.idoms[index], proposal.ranks[index]) = (Some(numbering.node[idoms[v]]), ranks[v]);
@@ -68,7 +71,11 @@ fn spanning_trees(search: &mut SearchTree) -> (Column<Pre, Pre>, Column<Pre, Par
     for v in search.below_root() {
         let relative = relatives[v];
         let deferred = search[relative].key < search[v].key;
-        idoms[v] = if deferred { idoms[relative] } else { search[v].key };
+        idoms[v] = if deferred {
+            idoms[relative]
+        } else {
+            search[v].key
+        };
         swapped[v] = deferred && !swapped[relative];
         if swapped[v] {
             parents[v].reverse();
@@ -79,11 +86,19 @@ fn spanning_trees(search: &mut SearchTree) -> (Column<Pre, Pre>, Column<Pre, Par
 
 /// Replaces each node's parents by the siblings of that node that dominate them. A node with its
 /// immediate dominator for a parent may stand anywhere, and gets `None`.
-fn among_siblings(idoms: &Column<Pre, Pre>, parents: &Column<Pre, Parents>) -> Column<Pre, Option<Parents>> {
+fn among_siblings(
+    idoms: &Column<Pre, Pre>,
+    parents: &Column<Pre, Parents>,
+) -> Column<Pre, Option<Parents>> {
     let len = idoms.len();
     let below_root = || (1..len as u32).map(Pre);
-    let children = Lists::grouped(len, &below_root().map(|v| (idoms[v], v)).collect::<Vec<_>>());
-    let uses: Vec<_> = below_root().flat_map(|v| [0, 1].map(|side| (parents[v][side], (v, side)))).collect();
+    let children = Lists::grouped(
+        len,
+        &below_root().map(|v| (idoms[v], v)).collect::<Vec<_>>(),
+    );
+    let uses: Vec<_> = below_root()
+        .flat_map(|v| [0, 1].map(|side| (parents[v][side], (v, side))))
+        .collect();
     let uses = Lists::grouped(len, &uses);
 
     let mut depths = column(len, 0);
@@ -124,7 +139,9 @@ fn order_siblings(mut parents: Column<Pre, Option<Parents>>) -> Column<Pre, u32>
     let mut candidates: Vec<_> = nodes().collect();
     while let Some(v) = candidates.pop() {
         let below = children[v];
-        let Some(above) = parents[v].take_if(|_| below[0].0 + below[1].0 <= 1) else { continue };
+        let Some(above) = parents[v].take_if(|_| below[0].0 + below[1].0 <= 1) else {
+            continue;
+        };
         for side in 0..2 {
             let (heirs, heir) = below[side];
             let (count, xor) = &mut children[above[side]][side];

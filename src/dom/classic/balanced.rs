@@ -54,7 +54,14 @@ impl Balanced {
 impl Forest for Balanced {
     fn reset(&mut self, search: &SearchTree) {
         // An unlinked node's key must never win.
-        self.entries.reset(search.len(), Entry { size: 1, label: Key::NONE, ..Entry::default() });
+        self.entries.reset(
+            search.len(),
+            Entry {
+                size: 1,
+                label: Key::NONE,
+                ..Entry::default()
+            },
+        );
     }
 
     fn link(&mut self, search: &SearchTree, v: Pre) {

@@ -27,7 +27,10 @@ impl Forest for Compressed {
 
     #[inline]
     fn link(&mut self, search: &SearchTree, v: Pre) {
-        self.shortcuts[v] = Shortcut { ancestor: search[v].parent, least: Key::of(search, v) };
+        self.shortcuts[v] = Shortcut {
+            ancestor: search[v].parent,
+            least: Key::of(search, v),
+        };
         self.last_linked = v;
     }
 

@@ -27,7 +27,10 @@ impl Iterative {
     ) -> Result<(), AlgorithmError<Pre>> {
         let nodes = search.len();
         if nodes > MAX_SETS {
-            return Err(AlgorithmError::TooLarge { nodes, limit: MAX_SETS });
+            return Err(AlgorithmError::TooLarge {
+                nodes,
+                limit: MAX_SETS,
+            });
         }
         let words = nodes.div_ceil(64);
         let mut sets = vec![vec![u64::MAX; words]; nodes];
@@ -39,7 +42,9 @@ impl Iterative {
         self.iterate(graph, numbering, |v, predecessors| {
             set.fill(u64::MAX);
             for p in predecessors {
-                set.iter_mut().zip(&sets[p.0 as usize]).for_each(|(word, other)| *word &= other);
+                set.iter_mut()
+                    .zip(&sets[p.0 as usize])
+                    .for_each(|(word, other)| *word &= other);
             }
             set[v.0 as usize / 64] |= 1 << (v.0 % 64);
             core::mem::swap(&mut set, &mut sets[v.0 as usize]);
@@ -55,15 +60,28 @@ impl Iterative {
 
     /// Cooper, Harvey and Kennedy: a node's set is its path in a tree, and two paths intersect at
     /// their nearest common ancestor.
-    pub fn with_trees(&mut self, graph: &impl FlowGraph, numbering: &Numbering, search: &mut SearchTree) {
+    pub fn with_trees(
+        &mut self,
+        graph: &impl FlowGraph,
+        numbering: &Numbering,
+        search: &mut SearchTree,
+    ) {
         let mut idoms = core::mem::take(&mut self.idoms);
         idoms.reset(search.len(), Pre::NONE);
         self.iterate(graph, numbering, |v, predecessors| {
             let mut idom = search[v].parent;
-            for mut finger in predecessors.iter().copied().filter(|&p| p == Pre::ROOT || idoms[p] != Pre::NONE) {
+            for mut finger in predecessors
+                .iter()
+                .copied()
+                .filter(|&p| p == Pre::ROOT || idoms[p] != Pre::NONE)
+            {
                 while finger != idom {
                     step();
-                    let lower = if finger > idom { &mut finger } else { &mut idom };
+                    let lower = if finger > idom {
+                        &mut finger
+                    } else {
+                        &mut idom
+                    };
                     *lower = idoms[*lower];
                 }
             }
@@ -76,9 +94,16 @@ impl Iterative {
     }
 
     /// Updates each node below the root, in reverse postorder, until no update reports a change.
-    fn iterate(&mut self, graph: &impl FlowGraph, numbering: &Numbering, mut update: impl FnMut(Pre, &[Pre]) -> bool) {
+    fn iterate(
+        &mut self,
+        graph: &impl FlowGraph,
+        numbering: &Numbering,
+        mut update: impl FnMut(Pre, &[Pre]) -> bool,
+    ) {
         self.edges.clear();
-        numbering.edges(graph).for_each(|(from, to)| self.edges.push((to, from)));
+        numbering
+            .edges(graph)
+            .for_each(|(from, to)| self.edges.push((to, from)));
         self.predecessors.group(numbering.len, &self.edges);
         let mut changed = true;
         while core::mem::take(&mut changed) {

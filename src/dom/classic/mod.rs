@@ -5,4 +5,6 @@ mod compressed;
 mod iterative;
 mod semi_nca;
 
-pub(super) use {balanced::Balanced, compressed::Compressed, iterative::Iterative, semi_nca::SemiNca};
+pub(super) use {
+    balanced::Balanced, compressed::Compressed, iterative::Iterative, semi_nca::SemiNca,
+};

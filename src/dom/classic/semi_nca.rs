@@ -30,7 +30,10 @@ impl SemiNca {
                 semi = semi.min(Self::eval(shortcuts, source, v));
             }
             search[v].key = semi;
-            shortcuts[v.0 as usize] = Shortcut { ancestor: search[v].parent, key: semi };
+            shortcuts[v.0 as usize] = Shortcut {
+                ancestor: search[v].parent,
+                key: semi,
+            };
         }
         for v in search.below_root() {
             let (mut idom, semi) = (search[v].parent, search[v].key);
@@ -51,7 +54,10 @@ impl SemiNca {
             let mut here = shortcuts[u.0 as usize];
             if here.ancestor > v {
                 let above = shortcuts[here.ancestor.0 as usize];
-                here = Shortcut { ancestor: above.ancestor, key: here.key.min(above.key) };
+                here = Shortcut {
+                    ancestor: above.ancestor,
+                    key: here.key.min(above.key),
+                };
                 shortcuts[u.0 as usize] = here;
             }
             (least, u) = (least.min(here.key), here.ancestor);

@@ -84,8 +84,11 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
         for v in 1..search.len() {
             step();
             let Visit { parent, size, .. } = search.visits[v];
-            anchors[v] =
-                select_unpredictable(limit < size && size <= ceiling, Pre(v as u32), anchors[parent.0 as usize]);
+            anchors[v] = select_unpredictable(
+                limit < size && size <= ceiling,
+                Pre(v as u32),
+                anchors[parent.0 as usize],
+            );
         }
     }
 
@@ -110,7 +113,11 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
             return self.lower.eval(search, u);
         }
         let above = self.upper.eval(search, anchor);
-        if anchor == u { above } else { self.lower.eval(search, u).min(above) }
+        if anchor == u {
+            above
+        } else {
+            self.lower.eval(search, u).min(above)
+        }
     }
 }
 
@@ -122,7 +129,13 @@ mod tests {
     #[test]
     fn limits() {
         let limits = |n| [Word::of(n), Log::of(n), LogLog::of(n)];
-        assert_eq!([0, 65_535, 65_536].map(limits), [[64, 1, 1], [64, 15, 3], [64, 16, 4]]);
-        assert_eq!(LogLog::of(u32::MAX as usize) as usize, crate::dom::linear::table::MAX_NODES);
+        assert_eq!(
+            [0, 65_535, 65_536].map(limits),
+            [[64, 1, 1], [64, 15, 3], [64, 16, 4]]
+        );
+        assert_eq!(
+            LogLog::of(u32::MAX as usize) as usize,
+            crate::dom::linear::table::MAX_NODES
+        );
     }
 }

@@ -31,7 +31,11 @@ impl RootedHeaps {
 
     /// Adds a tree of one item.
     pub fn add(&mut self, key: Key) -> Item {
-        self.entries.push(Entry { key, left: None.into(), right: None.into() });
+        self.entries.push(Entry {
+            key,
+            left: None.into(),
+            right: None.into(),
+        });
         self.sets.push()
     }
 

@@ -31,10 +31,14 @@ impl Lanes {
         // SAFETY: the `cfg` guarantees SSE2. The loads take the 16 vectors of the array, which
         // `repr(align)` aligns for them.
         unsafe {
-            let (vectors, key) = (self.0.as_ptr().cast::<__m128i>(), _mm_set1_epi32(biased(key)));
+            let (vectors, key) = (
+                self.0.as_ptr().cast::<__m128i>(),
+                _mm_set1_epi32(biased(key)),
+            );
             let four = |i| _mm_cmpgt_epi32(_mm_load_si128(vectors.add(i)), key);
             let eight = |i| _mm_packs_epi32(four(i), four(i + 1));
-            let sixteen = |i| (_mm_movemask_epi8(_mm_packs_epi16(eight(i), eight(i + 2))) as u64) << (4 * i);
+            let sixteen =
+                |i| (_mm_movemask_epi8(_mm_packs_epi16(eight(i), eight(i + 2))) as u64) << (4 * i);
             sixteen(0) | sixteen(4) | sixteen(8) | sixteen(12)
         }
     }
@@ -52,7 +56,11 @@ impl Lanes {
     fn portable_greater_than(&self, key: u32) -> u64 {
         const GATHER: u64 = 0x0102_0408_1020_4080;
         let bytes = self.0.map(|lane| u8::from(lane > biased(key)));
-        let groups = bytes.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56);
+        let groups = bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&eight| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56);
         groups.rev().fold(0, |mask, group| mask << 8 | group)
     }
 }
@@ -70,7 +78,10 @@ mod tests {
             let mut lanes = Lanes::default();
             (0..).zip(keys).for_each(|(lane, key)| lanes.set(lane, key));
             let key = keys[rng.usize(..64)];
-            let expected: u64 = (0..64).filter(|&lane| keys[lane] > key).map(|lane| 1 << lane).sum();
+            let expected: u64 = (0..64)
+                .filter(|&lane| keys[lane] > key)
+                .map(|lane| 1 << lane)
+                .sum();
             assert_eq!(lanes.greater_than(key), expected);
             assert_eq!(lanes.portable_greater_than(key), expected);
         }

@@ -23,7 +23,11 @@ pub(super) fn meld(entries: &mut PrimaryMap<Item, Entry>, a: Heap, b: Heap) -> H
         return a.expand().or(b.expand()).into();
     };
     let ordered = |entries: &PrimaryMap<Item, Entry>, a: Item, b: Item| {
-        if entries[a].key.value < entries[b].key.value { (b, a) } else { (a, b) }
+        if entries[a].key.value < entries[b].key.value {
+            (b, a)
+        } else {
+            (a, b)
+        }
     };
     let (top, mut other) = ordered(entries, a, b);
     let mut last = top;

@@ -30,7 +30,12 @@ impl Microtrees {
             step();
             self.ranks[key] = rank;
         }
-        self.states[root] = self.table.start(search.subtree(root).skip(1).map(|v| search[v].parent.0 - root.0));
+        self.states[root] = self.table.start(
+            search
+                .subtree(root)
+                .skip(1)
+                .map(|v| search[v].parent.0 - root.0),
+        );
     }
 }
 
@@ -50,13 +55,18 @@ impl Forest for Microtrees {
     fn link(&mut self, search: &SearchTree, v: Pre) {
         step();
         let root = self.roots[v];
-        self.states[root] = self.table.link(self.states[root], v.0 - root.0, self.ranks[search[v].key]);
+        self.states[root] =
+            self.table
+                .link(self.states[root], v.0 - root.0, self.ranks[search[v].key]);
     }
 
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
         let root = self.roots[u];
-        Key::of(search, Pre(root.0 + self.table.eval(self.states[root], u.0 - root.0)))
+        Key::of(
+            search,
+            Pre(root.0 + self.table.eval(self.states[root], u.0 - root.0)),
+        )
     }
 }
 

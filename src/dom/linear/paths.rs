@@ -38,11 +38,20 @@ impl Paths {
     /// Starts a path at a leaf or a branching node, above the paths that wait for it.
     fn start_path(&mut self, v: Pre, key: Pre, parent: Pre) {
         let (word, bit) = place(v);
-        self.bottoms.resize(self.words - word, Bottoms { bits: 0, later: self.above.len() as u32 });
+        self.bottoms.resize(
+            self.words - word,
+            Bottoms {
+                bits: 0,
+                later: self.above.len() as u32,
+            },
+        );
         self.bottoms[self.words - word - 1].bits |= 1 << bit;
         self.bottom = v;
 
-        let path = self.reduced.add(Key { value: key, holder: v });
+        let path = self.reduced.add(Key {
+            value: key,
+            holder: v,
+        });
         self.above.push(None);
         while let Some((child, _)) = self.waiting.pop_if(|waiting| waiting.1 == v) {
             self.reduced.link(path, child);
@@ -76,7 +85,9 @@ impl Forest for Paths {
     fn link(&mut self, search: &SearchTree, v: Pre) {
         step();
         match &mut self.waiting[..] {
-            [earlier @ .., (path, parent)] if *parent == v && earlier.last().is_none_or(|other| other.1 != v) => {
+            [earlier @ .., (path, parent)]
+                if *parent == v && earlier.last().is_none_or(|other| other.1 != v) =>
+            {
                 *parent = search[v].parent;
                 if self.stack.link(v, search[v].key) {
                     self.reduced.decrease_root(*path, Key::of(search, v));

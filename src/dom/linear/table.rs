@@ -28,7 +28,9 @@ impl Table {
         if self.nodes != nodes {
             self.nodes = nodes;
             let shapes: u32 = (1..nodes).product();
-            self.answers = (0..shapes * self.weight_of_rank(nodes)).map(|state| self.solve(state)).collect();
+            self.answers = (0..shapes * self.weight_of_rank(nodes))
+                .map(|state| self.solve(state))
+                .collect();
         }
     }
 
@@ -72,8 +74,13 @@ impl Table {
         for node in 1..nodes {
             step();
             let parent = digit(node);
-            let inherits = parent >= first_linked && ranks[usize::from(answers[parent])] < ranks[node];
-            answers[node] = if inherits { answers[parent] } else { node as u8 };
+            let inherits =
+                parent >= first_linked && ranks[usize::from(answers[parent])] < ranks[node];
+            answers[node] = if inherits {
+                answers[parent]
+            } else {
+                node as u8
+            };
         }
         answers
     }

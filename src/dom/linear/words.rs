@@ -49,7 +49,9 @@ impl Forest for Words {
     fn link(&mut self, search: &SearchTree, v: Pre) {
         step();
         self.last_linked = v;
-        let Visit { parent, size, key, .. } = search[v];
+        let Visit {
+            parent, size, key, ..
+        } = search[v];
         if key != parent {
             let subtree = (u64::MAX << (u64::BITS - size)).rotate_left(bit(v) + 1);
             self.selfcontained &= !(self.keys.greater_than(key.0) & subtree);
@@ -62,7 +64,10 @@ impl Forest for Words {
     #[inline(always)]
     fn close(&mut self, search: &SearchTree, root: Pre) {
         let kept = self.selfcontained | 1 << bit(root);
-        for (u, ancestors) in search.subtree(root).zip(&mut (*self.ancestors)[root.0 as usize..]) {
+        for (u, ancestors) in search
+            .subtree(root)
+            .zip(&mut (*self.ancestors)[root.0 as usize..])
+        {
             step();
             *ancestors &= kept.rotate_right(bit(u)) & u64::MAX >> (63 - (u.0 - root.0));
         }
@@ -72,9 +77,14 @@ impl Forest for Words {
     #[inline(always)]
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
-        let linked = self.ancestors[u] & u64::MAX >> 63_u32.saturating_sub(u.0 - self.last_linked.0);
+        let linked =
+            self.ancestors[u] & u64::MAX >> 63_u32.saturating_sub(u.0 - self.last_linked.0);
         let root = (linked | 1).ilog2();
-        let selfcontained = select_unpredictable(u < self.closed, self.selfcontained.rotate_right(bit(u)), u64::MAX);
+        let selfcontained = select_unpredictable(
+            u < self.closed,
+            self.selfcontained.rotate_right(bit(u)),
+            u64::MAX,
+        );
         let nearest = (linked & selfcontained | 1 << root).trailing_zeros();
         Key::of(search, Pre(u.0 - nearest)).min(Key::of(search, Pre(u.0 - root)))
     }

@@ -45,7 +45,10 @@ impl<Coarse, const WIDTH: usize> Clusters<Coarse, WIDTH> {
     }
 
     fn leave(cluster: &Cluster) -> Finger {
-        (cluster.above.expect("the root's cluster is never left"), Some(cluster.members[0]))
+        (
+            cluster.above.expect("the root's cluster is never left"),
+            Some(cluster.members[0]),
+        )
     }
 
     fn together(&self, [a, b]: [Finger; 2]) -> bool {
@@ -65,15 +68,27 @@ impl<Coarse: GrowingTree, const WIDTH: usize> GrowingTree for Clusters<Coarse, W
         let Member { cluster, ancestors } = match parent {
             Some(parent) if self.cluster(parent).coarse.is_none() => self.members[parent],
             above => {
-                let cluster = self.clusters.push(Cluster { members: SmallVec::new(), above, coarse: None });
-                Member { cluster, ancestors: 0 }
+                let cluster = self.clusters.push(Cluster {
+                    members: SmallVec::new(),
+                    above,
+                    coarse: None,
+                });
+                Member {
+                    cluster,
+                    ancestors: 0,
+                }
             }
         };
         let members = &mut self.clusters[cluster].members;
-        let leaf = self.members.push(Member { cluster, ancestors: ancestors | 1 << members.len() });
+        let leaf = self.members.push(Member {
+            cluster,
+            ancestors: ancestors | 1 << members.len(),
+        });
         members.push(leaf);
         if members.len() == WIDTH {
-            let parent = self.clusters[cluster].above.and_then(|above| self.cluster(above).coarse);
+            let parent = self.clusters[cluster]
+                .above
+                .and_then(|above| self.cluster(above).coarse);
             self.clusters[cluster].coarse = Some(self.coarse.add(parent));
             self.full.push(cluster);
         }
@@ -89,7 +104,11 @@ impl<Coarse: GrowingTree, const WIDTH: usize> GrowingTree for Clusters<Coarse, W
             });
         }
         if !self.together(fingers) {
-            let coarse = fingers.map(|finger| self.cluster(finger.0).coarse.expect("both clusters are full"));
+            let coarse = fingers.map(|finger| {
+                self.cluster(finger.0)
+                    .coarse
+                    .expect("both clusters are full")
+            });
             for (finger, below) in fingers.iter_mut().zip(self.coarse.meet(coarse).below) {
                 if let Some(below) = below {
                     *finger = Self::leave(&self.clusters[self.full[below.0 as usize]]);
@@ -98,10 +117,15 @@ impl<Coarse: GrowingTree, const WIDTH: usize> GrowingTree for Clusters<Coarse, W
         }
         let members = &self.cluster(fingers[0].0).members;
         let common = self.members[fingers[0].0].ancestors & self.members[fingers[1].0].ancestors;
-        let below = fingers.map(|(node, through)| match self.members[node].ancestors & !common {
-            0 => through,
-            own => Some(members[own.trailing_zeros() as usize]),
-        });
-        Meeting { ancestor: members[common.ilog2() as usize], below }
+        let below = fingers.map(
+            |(node, through)| match self.members[node].ancestors & !common {
+                0 => through,
+                own => Some(members[own.trailing_zeros() as usize]),
+            },
+        );
+        Meeting {
+            ancestor: members[common.ilog2() as usize],
+            below,
+        }
     }
 }

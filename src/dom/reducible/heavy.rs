@@ -46,7 +46,9 @@ pub(super) struct HeavyPaths {
 }
 
 fn rank(size: u32) -> u32 {
-    (1..).take_while(|&rank| 3_u128.pow(rank) <= u128::from(size) << rank).count() as u32
+    (1..)
+        .take_while(|&rank| 3_u128.pow(rank) <= u128::from(size) << rank)
+        .count() as u32
 }
 
 impl HeavyPaths {
@@ -61,7 +63,10 @@ impl HeavyPaths {
         }
         for &node in order.iter().rev() {
             let children = self.members[node].children.iter().copied();
-            let size = 1 + children.clone().map(|child| self.members[child].size).sum::<u32>();
+            let size = 1 + children
+                .clone()
+                .map(|child| self.members[child].size)
+                .sum::<u32>();
             let heavy = children.max_by_key(|&child| self.members[child].size);
             (self.members[node].size, self.members[node].heavy) = (size, heavy);
         }
@@ -80,7 +85,13 @@ impl HeavyPaths {
         let built_size = self.members[top].size;
         let rank = rank(built_size);
         let issued = vec![0; rank as usize];
-        let mut path = Path { built_size, rank, ranks: 1 << rank, issued, ..Path::default() };
+        let mut path = Path {
+            built_size,
+            rank,
+            ranks: 1 << rank,
+            issued,
+            ..Path::default()
+        };
         if let Some(parent) = self.members[top].parent {
             let above = &mut self.paths[self.members[parent].top];
             let serial = &mut above.issued[rank as usize];
@@ -97,9 +108,13 @@ impl HeavyPaths {
     /// How many paths, from the root, two trails share.
     fn shared(a: &Path, b: &Path) -> usize {
         let by_rank = (a.ranks ^ b.ranks).checked_ilog2();
-        let by_label = (a.label ^ b.label).checked_ilog2().map(|bit| bit / BITS_PER_RANK);
+        let by_label = (a.label ^ b.label)
+            .checked_ilog2()
+            .map(|bit| bit / BITS_PER_RANK);
         // A step's bits lie below the rank of the path before it, which is thus still shared.
-        by_rank.max(by_label).map_or(a.trail.len(), |rank| (a.ranks >> (rank + 1)).count_ones() as usize)
+        by_rank.max(by_label).map_or(a.trail.len(), |rank| {
+            (a.ranks >> (rank + 1)).count_ones() as usize
+        })
     }
 }
 
@@ -112,7 +127,14 @@ impl GrowingTree for HeavyPaths {
     fn add(&mut self, parent: Option<Leaf>) -> Leaf {
         let leaf = self.members.next_key();
         let depth = parent.map_or(0, |parent| self.members[parent].depth + 1);
-        self.members.push(Member { parent, children: Vec::new(), depth, top: leaf, heavy: None, size: 1 });
+        self.members.push(Member {
+            parent,
+            children: Vec::new(),
+            depth,
+            top: leaf,
+            heavy: None,
+            size: 1,
+        });
         let mut outgrown = leaf;
         if let Some(parent) = parent {
             self.members[parent].children.push(leaf);
@@ -134,11 +156,26 @@ impl GrowingTree for HeavyPaths {
         // Where each way leaves the last shared path, and through which child.
         let exits = [(nodes[0], a), (nodes[1], b)].map(|(node, path)| {
             let through = path.trail.get(shared).copied();
-            (through.and_then(|top| self.members[top].parent).unwrap_or(node), through)
+            (
+                through
+                    .and_then(|top| self.members[top].parent)
+                    .unwrap_or(node),
+                through,
+            )
         });
         let [(x, _), (y, _)] = exits;
-        let ancestor = if self.members[x].depth < self.members[y].depth { x } else { y };
-        let below = exits.map(|(exit, through)| if exit == ancestor { through } else { self.members[ancestor].heavy });
+        let ancestor = if self.members[x].depth < self.members[y].depth {
+            x
+        } else {
+            y
+        };
+        let below = exits.map(|(exit, through)| {
+            if exit == ancestor {
+                through
+            } else {
+                self.members[ancestor].heavy
+            }
+        });
         Meeting { ancestor, below }
     }
 }

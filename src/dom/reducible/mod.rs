@@ -53,10 +53,14 @@ impl Reducible {
         numbering: &Numbering,
     ) -> Result<(), AlgorithmError<Pre>> {
         // Reverse postorder is topological for all but the back edges, and numbers the leaves.
-        let node_of = |leaf: Leaf| numbering.number[numbering.postorder[numbering.len - 1 - leaf.0 as usize]];
+        let node_of =
+            |leaf: Leaf| numbering.number[numbering.postorder[numbering.len - 1 - leaf.0 as usize]];
         self.tree.clear();
         self.leaves.make_room(search.len());
-        self.leaves.iter_mut().take(1).for_each(|root| *root = self.tree.add(None));
+        self.leaves
+            .iter_mut()
+            .take(1)
+            .for_each(|root| *root = self.tree.add(None));
         for v in (1..search.len() as u32).map(|leaf| node_of(Leaf(leaf))) {
             // Of the forward edges, only the one from the highest ancestor matters.
             let mut idom = self.common(self.leaves[search[v].parent], search[v].key);
@@ -72,7 +76,9 @@ impl Reducible {
         // The graph is reducible just if every back edge leads to a dominator of its source.
         for to in search.below_root() {
             for from in search.late_sources(to) {
-                if search.is_ancestor(to, from) && self.common(self.leaves[to], from) != self.leaves[to] {
+                if search.is_ancestor(to, from)
+                    && self.common(self.leaves[to], from) != self.leaves[to]
+                {
                     return Err(AlgorithmError::Irreducible { from, to });
                 }
             }

@@ -8,7 +8,10 @@ fn meet_by_walking(parents: &[Option<Leaf>], nodes: [Leaf; 2]) -> Meeting {
         below[later] = Some(at[later]);
         at[later] = parents[at[later].0 as usize].unwrap();
     }
-    Meeting { ancestor: at[0], below }
+    Meeting {
+        ancestor: at[0],
+        below,
+    }
 }
 
 fn agrees_with_walking(mut tree: impl GrowingTree) {

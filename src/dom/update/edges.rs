@@ -62,14 +62,21 @@ impl Edges {
 
     /// Adds `count` parallel edges. Returns whether there was none before.
     pub fn insert(&mut self, from: Id, to: Id, count: u32) -> bool {
-        let (out_slot, in_slot) = (self.successors(from).len() as u32, self.predecessors(to).len() as u32);
+        let (out_slot, in_slot) = (
+            self.successors(from).len() as u32,
+            self.predecessors(to).len() as u32,
+        );
         match self.bundles.entry((from, to)) {
             Entry::Occupied(mut bundle) => {
                 bundle.get_mut().count += count;
                 false
             }
             Entry::Vacant(place) => {
-                place.insert(Bundle { count, out_slot, in_slot });
+                place.insert(Bundle {
+                    count,
+                    out_slot,
+                    in_slot,
+                });
                 self.nodes[from.to_index()].successors.push(to);
                 self.nodes[to.to_index()].predecessors.push(from);
                 true
@@ -90,12 +97,20 @@ impl Edges {
 
     /// Removes the edges from `from` to `to`, and returns how many there were.
     pub fn remove_all(&mut self, from: Id, to: Id) -> u32 {
-        let Bundle { count, out_slot, in_slot } = self.bundles.remove(&(from, to)).expect("the edge exists");
-        self.nodes[from.to_index()].successors.swap_remove(out_slot as usize);
+        let Bundle {
+            count,
+            out_slot,
+            in_slot,
+        } = self.bundles.remove(&(from, to)).expect("the edge exists");
+        self.nodes[from.to_index()]
+            .successors
+            .swap_remove(out_slot as usize);
         if let Some(&moved) = self.successors(from).get(out_slot as usize) {
             self.bundle(from, moved).out_slot = out_slot;
         }
-        self.nodes[to.to_index()].predecessors.swap_remove(in_slot as usize);
+        self.nodes[to.to_index()]
+            .predecessors
+            .swap_remove(in_slot as usize);
         if let Some(&moved) = self.predecessors(to).get(in_slot as usize) {
             self.bundle(moved, to).in_slot = in_slot;
         }

@@ -88,7 +88,10 @@ pub struct DominatorUpdater<N> {
 impl<N: Node> DominatorUpdater<N> {
     /// An updater without a graph.
     pub fn new() -> Self {
-        Self { dynamic: Dynamic::default(), marker: PhantomData }
+        Self {
+            dynamic: Dynamic::default(),
+            marker: PhantomData,
+        }
     }
 
     /// An updater that starts from `graph`.
@@ -102,8 +105,13 @@ impl<N: Node> DominatorUpdater<N> {
     /// asks for the successors of every index below the node count.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>) {
         let nodes = (0..graph.node_count()).map(N::from_index);
-        let edges = nodes.flat_map(|from| graph.successors(from).map(move |to| (Id::of(from), Id::of(to))));
-        self.dynamic.reset(graph.node_count(), graph.entry().map(Id::of), edges);
+        let edges = nodes.flat_map(|from| {
+            graph
+                .successors(from)
+                .map(move |to| (Id::of(from), Id::of(to)))
+        });
+        self.dynamic
+            .reset(graph.node_count(), graph.entry().map(Id::of), edges);
     }
 
     /// Forgets the graph and keeps the memory.
@@ -129,7 +137,10 @@ impl<N: Node> DominatorUpdater<N> {
         {
             return Err(EditError::NoSuchEdge(from, to));
         }
-        if let Edit::SplitEdge { from: node, new, .. } | Edit::SplitNode { node, new } = edit
+        if let Edit::SplitEdge {
+            from: node, new, ..
+        }
+        | Edit::SplitNode { node, new } = edit
             && (new == node || dynamic.is_in_use(Id::of(new)))
         {
             return Err(EditError::NotNew(new));
@@ -138,7 +149,9 @@ impl<N: Node> DominatorUpdater<N> {
             Edit::AddNode(node) => dynamic.add_node(Id::of(node)),
             Edit::InsertEdge(from, to) => dynamic.insert_edge(Id::of(from), Id::of(to)),
             Edit::DeleteEdge(from, to) => dynamic.delete_edge(Id::of(from), Id::of(to)),
-            Edit::SplitEdge { from, to, new } => dynamic.split_edge(Id::of(from), Id::of(to), Id::of(new)),
+            Edit::SplitEdge { from, to, new } => {
+                dynamic.split_edge(Id::of(from), Id::of(to), Id::of(new))
+            }
             Edit::SplitNode { node, new } => dynamic.split_node(Id::of(node), Id::of(new)),
         }
         Ok(())
@@ -161,7 +174,9 @@ impl<N: Node> DominatorUpdater<N> {
 
     /// Whether every path to `b` passes through `a`. A reachable node dominates itself. O(log n).
     pub fn dominates(&self, a: N, b: N) -> bool {
-        self.live(a).zip(self.live(b)).is_some_and(|(a, b)| self.dynamic.tree.contains(a, b))
+        self.live(a)
+            .zip(self.live(b))
+            .is_some_and(|(a, b)| self.dynamic.tree.contains(a, b))
     }
 
     /// Whether `a` dominates `b` and is not `b`. O(log n).
@@ -171,16 +186,26 @@ impl<N: Node> DominatorUpdater<N> {
 
     /// The deepest node that dominates both `a` and `b`. O(log n).
     pub fn nearest_common_dominator(&self, a: N, b: N) -> Option<N> {
-        Some(self.dynamic.tree.nearest_common_ancestor(self.live(a)?, self.live(b)?).node())
+        Some(
+            self.dynamic
+                .tree
+                .nearest_common_ancestor(self.live(a)?, self.live(b)?)
+                .node(),
+        )
     }
 
     /// The nodes whose `idom` is `node`, in no particular order.
     pub fn children(&self, node: N) -> impl Iterator<Item = N> {
-        self.live(node).into_iter().flat_map(|id| self.dynamic.tree.children(id)).map(Id::node)
+        self.live(node)
+            .into_iter()
+            .flat_map(|id| self.dynamic.tree.children(id))
+            .map(Id::node)
     }
 
     fn live(&self, node: N) -> Option<Id> {
-        (node.to_index() < self.node_count()).then(|| Id::of(node)).filter(|&id| self.dynamic.tree.is_live(id))
+        (node.to_index() < self.node_count())
+            .then(|| Id::of(node))
+            .filter(|&id| self.dynamic.tree.is_live(id))
     }
 }
 
@@ -202,14 +227,22 @@ impl<N: Node> FlowGraph for DominatorUpdater<N> {
     }
 
     fn successors(&self, node: N) -> impl Iterator<Item = N> {
-        self.dynamic.edges.successors(Id::of(node)).iter().map(|id| id.node())
+        self.dynamic
+            .edges
+            .successors(Id::of(node))
+            .iter()
+            .map(|id| id.node())
     }
 }
 
 /// Maps each reachable node to its `idom`.
 impl<N: Node + fmt::Debug> fmt::Debug for DominatorUpdater<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let nodes = (0..self.node_count()).map(N::from_index).filter(|&node| self.is_reachable(node));
-        f.debug_map().entries(nodes.map(|node| (node, self.idom(node)))).finish()
+        let nodes = (0..self.node_count())
+            .map(N::from_index)
+            .filter(|&node| self.is_reachable(node));
+        f.debug_map()
+            .entries(nodes.map(|node| (node, self.idom(node))))
+            .finish()
     }
 }

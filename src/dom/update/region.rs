@@ -27,7 +27,9 @@ impl FlowGraph for Local {
 
     #[inline]
     fn successors(&self, node: u32) -> impl Iterator<Item = u32> {
-        self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize].iter().copied()
+        self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+            .iter()
+            .copied()
     }
 }
 

@@ -23,7 +23,12 @@ pub(super) struct Dynamic {
 }
 
 impl Dynamic {
-    pub fn reset(&mut self, node_count: usize, entry: Option<Id>, edges: impl Iterator<Item = (Id, Id)>) {
+    pub fn reset(
+        &mut self,
+        node_count: usize,
+        entry: Option<Id>,
+        edges: impl Iterator<Item = (Id, Id)>,
+    ) {
         self.entry = entry;
         self.edges.clear();
         self.tree.clear();
@@ -56,7 +61,8 @@ impl Dynamic {
     }
 
     pub fn is_in_use(&self, node: Id) -> bool {
-        let has_edges = || !self.edges.successors(node).is_empty() || !self.edges.predecessors(node).is_empty();
+        let has_edges =
+            || !self.edges.successors(node).is_empty() || !self.edges.predecessors(node).is_empty();
         node.to_index() < self.edges.node_count() && (self.entry == Some(node) || has_edges())
     }
 
@@ -79,7 +85,10 @@ impl Dynamic {
         self.tree.set_parent(to, Some(from));
         self.revive(to);
         let exits = self.region.exits().to_vec();
-        let counts: Vec<_> = exits.iter().map(|&(from, to)| self.edges.remove_all(from, to)).collect();
+        let counts: Vec<_> = exits
+            .iter()
+            .map(|&(from, to)| self.edges.remove_all(from, to))
+            .collect();
         for ((from, to), count) in exits.into_iter().zip(counts) {
             self.edges.insert(from, to, count);
             if self.repairs(from) {
@@ -90,7 +99,9 @@ impl Dynamic {
 
     /// Builds the subtree of `root` from the dead nodes that it reaches.
     fn revive(&mut self, root: Id) {
-        self.work += self.region.explore(&self.edges, root, |node| !self.tree.is_live(node));
+        self.work += self
+            .region
+            .explore(&self.edges, root, |node| !self.tree.is_live(node));
         self.region.rebuild(&mut self.tree);
     }
 
@@ -116,13 +127,21 @@ impl Dynamic {
                     self.work += 1;
                     let depth = self.tree.depth(next);
                     if depth > floor && self.region.add(next) {
-                        if depth > level { self.stack.push(next) } else { self.queue.push((depth, next)) }
+                        if depth > level {
+                            self.stack.push(next)
+                        } else {
+                            self.queue.push((depth, next))
+                        }
                     }
                 }
             }
         }
-        lifted.iter().for_each(|&node| self.tree.set_parent(node, Some(target)));
-        lifted.iter().for_each(|&node| self.work += self.tree.refresh_subtree(node));
+        lifted
+            .iter()
+            .for_each(|&node| self.tree.set_parent(node, Some(target)));
+        lifted
+            .iter()
+            .for_each(|&node| self.work += self.tree.refresh_subtree(node));
     }
 
     pub fn delete_edge(&mut self, from: Id, to: Id) {
@@ -140,7 +159,9 @@ impl Dynamic {
     /// The node whose subtree may change because the live node `to` lost an edge, if any.
     fn lost_edge_into(&self, to: Id) -> Option<Id> {
         // A path over the lost edge passed the idom before, and can take a direct edge instead.
-        self.tree.parent(to).filter(|&idom| !self.edges.contains(idom, to))
+        self.tree
+            .parent(to)
+            .filter(|&idom| !self.edges.contains(idom, to))
     }
 
     /// Whether a live predecessor that `node` does not dominate leads to it, `except` aside.
@@ -155,9 +176,19 @@ impl Dynamic {
     /// Removes the subtree of `root`, whose edges to the rest are then as good as deleted.
     fn kill(&mut self, root: Id) {
         self.explore_subtree(root);
-        let losers = self.region.exits().iter().map(|edge| edge.1).filter(|&to| !self.tree.contains(to, root));
-        let highest = losers.filter_map(|to| self.lost_edge_into(to)).min_by_key(|&idom| self.tree.depth(idom));
-        self.region.nodes().iter().for_each(|&node| self.tree.remove(node));
+        let losers = self
+            .region
+            .exits()
+            .iter()
+            .map(|edge| edge.1)
+            .filter(|&to| !self.tree.contains(to, root));
+        let highest = losers
+            .filter_map(|to| self.lost_edge_into(to))
+            .min_by_key(|&idom| self.tree.depth(idom));
+        self.region
+            .nodes()
+            .iter()
+            .for_each(|&node| self.tree.remove(node));
         self.repair_below(highest);
     }
 
@@ -172,7 +203,9 @@ impl Dynamic {
     /// An edge that leaves a subtree leads to a node no deeper than its root.
     fn explore_subtree(&mut self, root: Id) {
         let floor = self.tree.depth(root);
-        self.work += self.region.explore(&self.edges, root, |node| self.tree.depth(node) > floor);
+        self.work += self
+            .region
+            .explore(&self.edges, root, |node| self.tree.depth(node) > floor);
     }
 
     pub fn split_edge(&mut self, from: Id, to: Id, new: Id) {
@@ -199,7 +232,9 @@ impl Dynamic {
         self.edges.insert(node, new, 1);
         if self.repairs(node) {
             self.stack.extend(self.tree.children(node));
-            self.stack.drain(..).for_each(|child| self.tree.set_parent(child, Some(new)));
+            self.stack
+                .drain(..)
+                .for_each(|child| self.tree.set_parent(child, Some(new)));
             self.tree.set_parent(new, Some(node));
             self.work += self.tree.refresh_subtree(new);
         }

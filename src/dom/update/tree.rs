@@ -57,7 +57,9 @@ impl Tree {
     }
 
     pub fn children(&self, node: Id) -> impl Iterator<Item = Id> {
-        successors(self.at(node).first_child.expand(), |&child| self.at(child).next.expand())
+        successors(self.at(node).first_child.expand(), |&child| {
+            self.at(child).next.expand()
+        })
     }
 
     /// The node after `node` in a preorder of the subtree of `root`.
@@ -85,7 +87,11 @@ impl Tree {
         while a != b {
             step();
             let (x, y) = (self.at(a), self.at(b));
-            (a, b) = if x.jump == y.jump { (x.parent.unwrap(), y.parent.unwrap()) } else { (x.jump, y.jump) };
+            (a, b) = if x.jump == y.jump {
+                (x.parent.unwrap(), y.parent.unwrap())
+            } else {
+                (x.jump, y.jump)
+            };
         }
         a
     }
@@ -95,14 +101,23 @@ impl Tree {
         while self.depth(node) > depth {
             step();
             let links = self.at(node);
-            node = if self.depth(links.jump) < depth { links.parent.unwrap() } else { links.jump };
+            node = if self.depth(links.jump) < depth {
+                links.parent.unwrap()
+            } else {
+                links.jump
+            };
         }
         node
     }
 
     /// Moves `node`, with its subtree, below `parent`. Depths are stale until they are refreshed.
     pub fn set_parent(&mut self, node: Id, parent: Option<Id>) {
-        let Links { parent: old, previous, next, .. } = *self.at(node);
+        let Links {
+            parent: old,
+            previous,
+            next,
+            ..
+        } = *self.at(node);
         if old.expand() == parent {
             return;
         }
@@ -114,8 +129,9 @@ impl Tree {
         if let Some(next) = next.expand() {
             self.at_mut(next).previous = previous;
         }
-        let next =
-            parent.and_then(|parent| core::mem::replace(&mut self.at_mut(parent).first_child, node.into()).expand());
+        let next = parent.and_then(|parent| {
+            core::mem::replace(&mut self.at_mut(parent).first_child, node.into()).expand()
+        });
         if let Some(next) = next {
             self.at_mut(next).previous = node.into();
         }

@@ -84,7 +84,9 @@ impl Search {
             entered: 0,
             finished: 0,
         };
-        self.len = graph.entry().map_or(0, |entry| walk.explore(graph, Id::of(entry)));
+        self.len = graph
+            .entry()
+            .map_or(0, |entry| walk.explore(graph, Id::of(entry)));
         assert!(self.late.len() < u32::MAX as usize, "too many edges");
         numbering.len = self.len;
     }
@@ -92,7 +94,10 @@ impl Search {
     /// The result of the last run.
     #[inline]
     pub fn tree(&mut self) -> SearchTree<'_> {
-        SearchTree { visits: self.visits.prefix_mut(self.len), late: &self.late }
+        SearchTree {
+            visits: self.visits.prefix_mut(self.len),
+            late: &self.late,
+        }
     }
 }
 

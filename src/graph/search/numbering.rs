@@ -28,7 +28,10 @@ pub(crate) struct Numbering {
 impl Numbering {
     #[inline]
     pub fn get(&self, node: impl Node) -> Option<Pre> {
-        self.number.get(node.to_index()).copied().filter(|&v| v != Pre::NONE)
+        self.number
+            .get(node.to_index())
+            .copied()
+            .filter(|&v| v != Pre::NONE)
     }
 
     #[inline]

@@ -52,8 +52,13 @@ impl Walk<'_> {
         let v = Pre(self.entered as u32);
         self.numbers[node.to_index()] = v;
         self.nodes[self.entered] = node;
-        self.visits[self.entered] =
-            Visit { parent, size: 0, key: parent, spare: Pre::ROOT, first_late: EdgeIndex(u32::MAX) };
+        self.visits[self.entered] = Visit {
+            parent,
+            size: 0,
+            key: parent,
+            spare: Pre::ROOT,
+            first_late: EdgeIndex(u32::MAX),
+        };
         self.entered += 1;
         v
     }

@@ -43,6 +43,9 @@ pub(crate) fn chosen_edge(branch: &Instruction, operand: u64) -> &Edge {
     let edges = branch.edges();
     match branch.op() {
         Op::Brif => &edges[usize::from(operand == 0)],
-        _ => usize::try_from(operand).ok().and_then(|case| edges[1..].get(case)).unwrap_or(&edges[0]),
+        _ => usize::try_from(operand)
+            .ok()
+            .and_then(|case| edges[1..].get(case))
+            .unwrap_or(&edges[0]),
     }
 }

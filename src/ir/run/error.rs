@@ -80,10 +80,15 @@ impl fmt::Display for RunError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Invalid(error) => error.fmt(f),
-            Self::Unresolved(name) => write!(f, "function `{name}` is declared, but no host function defines it"),
+            Self::Unresolved(name) => write!(
+                f,
+                "function `{name}` is declared, but no host function defines it"
+            ),
             Self::Codegen(reason) => write!(f, "could not compile: {reason}"),
             Self::NoSuchFunction(name) => write!(f, "there is no function `{name}`"),
-            Self::Arguments(signature) => write!(f, "the arguments do not fit the signature {signature}"),
+            Self::Arguments(signature) => {
+                write!(f, "the arguments do not fit the signature {signature}")
+            }
             Self::Trap(trap) => trap.fmt(f),
         }
     }

@@ -30,13 +30,22 @@ const GENERATION: u32 = 1 << 24;
 impl Heap {
     pub fn alloc(&mut self, len: u64) -> Result<u64, Trap> {
         let fits = |&len: &usize| len.saturating_add(OVERHEAD) <= MAX_CELLS - self.used;
-        let len = usize::try_from(len).ok().filter(fits).ok_or(Trap::AllocationTooLarge)?;
+        let len = usize::try_from(len)
+            .ok()
+            .filter(fits)
+            .ok_or(Trap::AllocationTooLarge)?;
         let mut cells = Vec::new();
-        cells.try_reserve_exact(len).and(self.regions.try_reserve(1)).map_err(|_| Trap::AllocationTooLarge)?;
+        cells
+            .try_reserve_exact(len)
+            .and(self.regions.try_reserve(1))
+            .map_err(|_| Trap::AllocationTooLarge)?;
         cells.resize(len, 0);
         self.used += len + OVERHEAD;
         let index = self.free.pop().unwrap_or_else(|| {
-            self.regions.push(Region { tag: GENERATION + self.regions.len() as u32, cells: None });
+            self.regions.push(Region {
+                tag: GENERATION + self.regions.len() as u32,
+                cells: None,
+            });
             self.regions.len() - 1
         });
         self.regions[index].cells = Some(cells);
@@ -44,11 +53,17 @@ impl Heap {
     }
 
     pub fn free(&mut self, address: u64) -> Result<(), Trap> {
-        let region = self.region(address).filter(|_| address as u32 == 0).ok_or(Trap::InvalidFree)?;
+        let region = self
+            .region(address)
+            .filter(|_| address as u32 == 0)
+            .ok_or(Trap::InvalidFree)?;
         let cells = region.cells.take().ok_or(Trap::InvalidFree)?;
         let index = region.tag % GENERATION;
         // No generation is zero, so that no small number is an address.
-        region.tag = region.tag.checked_add(GENERATION).unwrap_or(GENERATION + index);
+        region.tag = region
+            .tag
+            .checked_add(GENERATION)
+            .unwrap_or(GENERATION + index);
         self.used -= cells.len() + OVERHEAD;
         self.free.push(index as usize);
         Ok(())
@@ -56,13 +71,17 @@ impl Heap {
 
     #[inline]
     pub fn cell(&mut self, address: u64) -> Result<&mut u64, Trap> {
-        let cell = self.region(address).and_then(|region| region.cells.as_mut()?.get_mut(address as u32 as usize));
+        let cell = self
+            .region(address)
+            .and_then(|region| region.cells.as_mut()?.get_mut(address as u32 as usize));
         cell.ok_or(Trap::OutOfBounds)
     }
 
     #[inline]
     fn region(&mut self, address: u64) -> Option<&mut Region> {
         let tag = (address >> 32) as u32;
-        self.regions.get_mut((tag % GENERATION) as usize).filter(|region| region.tag == tag)
+        self.regions
+            .get_mut((tag % GENERATION) as usize)
+            .filter(|region| region.tag == tag)
     }
 }

@@ -39,11 +39,19 @@ impl<'a> Stack<'a> {
     fn open_frame(&mut self, module: &'a Module, id: FuncId) -> Result<Frame<'a>, Trap> {
         let (func, base) = (&module.functions()[id.index()], self.slots.len());
         let size = func.values.len() + func.variables.len();
-        if self.callers.len() >= MAX_CALL_DEPTH || base + size > MAX_SLOTS || self.slots.try_reserve(size).is_err() {
+        if self.callers.len() >= MAX_CALL_DEPTH
+            || base + size > MAX_SLOTS
+            || self.slots.try_reserve(size).is_err()
+        {
             return Err(Trap::StackOverflow);
         }
         self.slots.resize(base + size, 0);
-        Ok(Frame { id, func, base, inst: self.enter(func, base, func.entry().expect("it is no declaration")) })
+        Ok(Frame {
+            id,
+            func,
+            base,
+            inst: self.enter(func, base, func.entry().expect("it is no declaration")),
+        })
     }
 
     /// Assigns the parameters of `block`, and returns its first instruction.
@@ -61,32 +69,57 @@ impl<'a> Interpreter<'a> {
     /// # Errors
     /// If it does not verify, or declares a function that the host lacks.
     pub fn new(module: &'a Module, host: Host<'a>) -> Result<Self, RunError> {
-        Ok(Self { module, runtime: Runtime::link(module, host)? })
+        Ok(Self {
+            module,
+            runtime: Runtime::link(module, host)?,
+        })
     }
 
     /// Calls a function. What it prints goes to `out`.
     ///
     /// # Errors
     /// If there is no such function, the arguments do not fit, or the program traps.
-    pub fn call(&mut self, name: &str, args: &[Scalar], out: &mut dyn fmt::Write) -> Result<Option<Scalar>, RunError> {
+    pub fn call(
+        &mut self,
+        name: &str,
+        args: &[Scalar],
+        out: &mut dyn fmt::Write,
+    ) -> Result<Option<Scalar>, RunError> {
         let (id, result) = self.runtime.entry_point(name, args)?;
-        let stack = Stack { moving: args.iter().map(|arg| arg.to_bits()).collect(), ..Stack::default() };
+        let stack = Stack {
+            moving: args.iter().map(|arg| arg.to_bits()).collect(),
+            ..Stack::default()
+        };
         let bits = self.execute(stack, id, out)?;
         Ok(result.map(|ty| Scalar::from_bits(ty, bits)))
     }
 
-    fn execute(&mut self, mut stack: Stack<'a>, id: FuncId, out: &mut dyn fmt::Write) -> Result<u64, Trap> {
+    fn execute(
+        &mut self,
+        mut stack: Stack<'a>,
+        id: FuncId,
+        out: &mut dyn fmt::Write,
+    ) -> Result<u64, Trap> {
         let runtime = &mut self.runtime;
         let mut frame = stack.open_frame(self.module, id)?;
         loop {
-            let Frame { id, func, base, inst } = frame;
+            let Frame {
+                id,
+                func,
+                base,
+                inst,
+            } = frame;
             let (instruction, slots) = (&func[inst], &mut stack.slots[base..]);
             let args = instruction.args();
             let [a, b] = [0, 1].map(|index| args.get(index).map_or(0, |arg| slots[arg.index()]));
-            let scalars = args.iter().map(|&arg| Scalar::from_bits(func.value_type(arg), slots[arg.index()]));
+            let scalars = args
+                .iter()
+                .map(|&arg| Scalar::from_bits(func.value_type(arg), slots[arg.index()]));
             let bits = match instruction.op() {
                 Op::Read(variable) => slots[func.values.len() + variable.index()],
-                Op::Write(variable) => core::mem::replace(&mut slots[func.values.len() + variable.index()], a),
+                Op::Write(variable) => {
+                    core::mem::replace(&mut slots[func.values.len() + variable.index()], a)
+                }
                 Op::Alloc => runtime.heap.alloc(a)?,
                 Op::Free => runtime.heap.free(a).map(|()| 0)?,
                 Op::Load(ty) => runtime.load(ty, a)?,
@@ -107,13 +140,17 @@ impl<'a> Interpreter<'a> {
                 }
                 Op::Jump | Op::Brif | Op::Switch => {
                     let edge = chosen_edge(instruction, a);
-                    stack.moving.extend(edge.args.iter().map(|arg| slots[arg.index()]));
+                    stack
+                        .moving
+                        .extend(edge.args.iter().map(|arg| slots[arg.index()]));
                     frame.inst = stack.enter(func, base, edge.target);
                     continue;
                 }
                 Op::Return => {
                     stack.slots.truncate(base);
-                    let Some(caller) = stack.callers.pop() else { return Ok(a) };
+                    let Some(caller) = stack.callers.pop() else {
+                        return Ok(a);
+                    };
                     frame = caller;
                     a
                 }
@@ -123,7 +160,11 @@ impl<'a> Interpreter<'a> {
             if let Some(result) = frame.func.result(frame.inst) {
                 stack.slots[frame.base + result.index()] = bits;
             }
-            frame.inst = frame.func.layout.next(frame.inst).expect("a block ends in a terminator");
+            frame.inst = frame
+                .func
+                .layout
+                .next(frame.inst)
+                .expect("a block ends in a terminator");
         }
     }
 }

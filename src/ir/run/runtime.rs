@@ -37,7 +37,11 @@ impl<'h> Host<'h> {
 
     /// Adds a function. It gets arguments of the declared types, and must return the declared result.
     #[must_use]
-    pub fn with(mut self, name: &str, function: impl FnMut(&[Scalar]) -> Result<Option<Scalar>, Trap> + 'h) -> Self {
+    pub fn with(
+        mut self,
+        name: &str,
+        function: impl FnMut(&[Scalar]) -> Result<Option<Scalar>, Trap> + 'h,
+    ) -> Self {
         self.functions.insert(name.into(), Box::new(function));
         self
     }
@@ -71,25 +75,53 @@ pub(crate) struct Runtime<'h> {
 impl<'h> Runtime<'h> {
     pub fn link(module: &Module, mut host: Host<'h>) -> Result<Self, RunError> {
         module.verify()?;
-        let ids: HashMap<String, _> =
-            module.functions().iter().map(|func| func.name().into()).zip((0..).map(FuncId)).collect();
+        let ids: HashMap<String, _> = module
+            .functions()
+            .iter()
+            .map(|func| func.name().into())
+            .zip((0..).map(FuncId))
+            .collect();
         let mut functions = PrimaryMap::new();
         for func in module.functions() {
-            let resolve = || host.functions.remove(func.name()).ok_or_else(|| RunError::Unresolved(func.name().into()));
+            let resolve = || {
+                host.functions
+                    .remove(func.name())
+                    .ok_or_else(|| RunError::Unresolved(func.name().into()))
+            };
             let host = func.entry().is_none().then(resolve).transpose()?;
             let callees = func.callees.values().map(|(name, _)| ids[name]).collect();
-            functions.push(Linked { signature: func.signature().clone(), host, callees });
+            functions.push(Linked {
+                signature: func.signature().clone(),
+                host,
+                callees,
+            });
         }
-        Ok(Self { heap: Heap::default(), ids, functions, operands: Vec::new() })
+        Ok(Self {
+            heap: Heap::default(),
+            ids,
+            functions,
+            operands: Vec::new(),
+        })
     }
 
     /// The function that an outside call means, and the type of its result.
-    pub fn entry_point(&self, name: &str, args: &[Scalar]) -> Result<(FuncId, Option<Type>), RunError> {
+    pub fn entry_point(
+        &self,
+        name: &str,
+        args: &[Scalar],
+    ) -> Result<(FuncId, Option<Type>), RunError> {
         let id = self.ids.get(name).copied().filter(|&id| !self.is_host(id));
         let id = id.ok_or_else(|| RunError::NoSuchFunction(name.into()))?;
         let signature = &self.functions[id].signature;
-        let fits = args.iter().map(|arg| arg.ty()).eq(signature.params().iter().copied());
-        if fits { Ok((id, signature.result())) } else { Err(RunError::Arguments(signature.clone())) }
+        let fits = args
+            .iter()
+            .map(|arg| arg.ty())
+            .eq(signature.params().iter().copied());
+        if fits {
+            Ok((id, signature.result()))
+        } else {
+            Err(RunError::Arguments(signature.clone()))
+        }
     }
 
     /// The functions that `caller`'s callees stand for, in order.
@@ -102,8 +134,11 @@ impl<'h> Runtime<'h> {
     }
 
     pub fn call_host(&mut self, id: FuncId) -> Result<u64, Trap> {
-        let Linked { signature, host, .. } = &mut self.functions[id];
-        let result = host.as_mut().expect("it is a host function")(self.operands.drain(..).as_slice())?;
+        let Linked {
+            signature, host, ..
+        } = &mut self.functions[id];
+        let result =
+            host.as_mut().expect("it is a host function")(self.operands.drain(..).as_slice())?;
         if result.map(Scalar::ty) == signature.result() {
             Ok(result.map_or(0, Scalar::to_bits))
         } else {
@@ -113,9 +148,11 @@ impl<'h> Runtime<'h> {
 
     pub fn print(&mut self, out: &mut dyn fmt::Write) -> Result<(), Trap> {
         let mut operands = self.operands.drain(..).enumerate();
-        let line =
-            operands.try_for_each(|(index, operand)| write!(out, "{}{operand}", if index == 0 { "" } else { " " }));
-        line.and_then(|()| out.write_char('\n')).map_err(|_| Trap::Output)
+        let line = operands.try_for_each(|(index, operand)| {
+            write!(out, "{}{operand}", if index == 0 { "" } else { " " })
+        });
+        line.and_then(|()| out.write_char('\n'))
+            .map_err(|_| Trap::Output)
     }
 
     pub fn load(&mut self, ty: Type, address: u64) -> Result<u64, Trap> {

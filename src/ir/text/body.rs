@@ -4,7 +4,9 @@ use super::ParseErrorKind::{NoResult, Redefined, Undefined};
 use super::lexer::{BRACKETS, Lexer, Name, PARENTHESES, Parsed, type_named};
 use super::parser::Signatures;
 use crate::ir::function::Offset;
-use crate::ir::{Block, Callee, Condition, Edge, Function, Instruction, Op, Scalar, Value, Variable};
+use crate::ir::{
+    Block, Callee, Condition, Edge, Function, Instruction, Op, Scalar, Value, Variable,
+};
 use alloc::{borrow::Cow, vec::Vec};
 use hashbrown::HashMap;
 
@@ -17,23 +19,55 @@ struct Scope<'a, E> {
 
 impl<'a, E: Copy> Scope<'a, E> {
     fn new(what: &'static str) -> Self {
-        Self { what, entities: HashMap::new() }
+        Self {
+            what,
+            entities: HashMap::new(),
+        }
     }
 
-    fn mention(&mut self, (name, offset): Name<'a>, create: impl FnOnce(&str) -> E) -> &mut (E, Option<usize>) {
-        self.entities.entry(name).or_insert_with_key(|name| (create(name), Some(offset)))
+    fn mention(
+        &mut self,
+        (name, offset): Name<'a>,
+        create: impl FnOnce(&str) -> E,
+    ) -> &mut (E, Option<usize>) {
+        self.entities
+            .entry(name)
+            .or_insert_with_key(|name| (create(name), Some(offset)))
     }
 
-    fn define(&mut self, lexer: &Lexer, name: Name<'a>, create: impl FnOnce(&str) -> E) -> Parsed<E> {
+    fn define(
+        &mut self,
+        lexer: &Lexer,
+        name: Name<'a>,
+        create: impl FnOnce(&str) -> E,
+    ) -> Parsed<E> {
         let what = self.what;
         let (entity, pending) = self.mention(name.clone(), create);
-        pending.take().map(|_| *entity).ok_or_else(|| lexer.error_at(name.1, Redefined { what, name: name.0.into() }))
+        pending.take().map(|_| *entity).ok_or_else(|| {
+            lexer.error_at(
+                name.1,
+                Redefined {
+                    what,
+                    name: name.0.into(),
+                },
+            )
+        })
     }
 
     fn finish(self, lexer: &Lexer) -> Parsed<()> {
-        let first = self.entities.into_iter().filter_map(|(name, (_, pending))| Some((pending?, name))).min();
+        let first = self
+            .entities
+            .into_iter()
+            .filter_map(|(name, (_, pending))| Some((pending?, name)))
+            .min();
         first.map_or(Ok(()), |(offset, name)| {
-            Err(lexer.error_at(offset, Undefined { what: self.what, name: name.into() }))
+            Err(lexer.error_at(
+                offset,
+                Undefined {
+                    what: self.what,
+                    name: name.into(),
+                },
+            ))
         })
     }
 }
@@ -48,9 +82,20 @@ struct Body<'a, 'f> {
 }
 
 /// Parses up to and including the closing brace.
-pub(super) fn parse_body<'a>(lexer: &mut Lexer<'a>, func: &mut Function, signatures: &Signatures<'a>) -> Parsed<()> {
+pub(super) fn parse_body<'a>(
+    lexer: &mut Lexer<'a>,
+    func: &mut Function,
+    signatures: &Signatures<'a>,
+) -> Parsed<()> {
     let (blocks, values) = (Scope::new("block"), Scope::new("value"));
-    let mut body = Body { func, signatures, blocks, values, variables: HashMap::new(), callees: HashMap::new() };
+    let mut body = Body {
+        func,
+        signatures,
+        blocks,
+        values,
+        variables: HashMap::new(),
+        callees: HashMap::new(),
+    };
     let mut current = None;
     while current.is_none() || !lexer.eat("}") {
         match (lexer.peek(), lexer.peek_second(), current) {
@@ -73,21 +118,31 @@ impl<'a> Body<'a, '_> {
         lexer.expect("`:`")?;
         let variable = self.func.declare_variable(&name, lexer.ty()?);
         match self.variables.insert(name.clone(), variable) {
-            Some(_) => Err(lexer.error_at(offset, Redefined { what: "variable", name: name.into() })),
+            Some(_) => Err(lexer.error_at(
+                offset,
+                Redefined {
+                    what: "variable",
+                    name: name.into(),
+                },
+            )),
             None => Ok(()),
         }
     }
 
     fn label(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Block> {
         let (offset, name) = (lexer.offset(), lexer.name("a block's label")?);
-        let block = self.blocks.define(lexer, name, |name| self.func.detached_block(name))?;
+        let block = self
+            .blocks
+            .define(lexer, name, |name| self.func.detached_block(name))?;
         self.func.layout.place_block(block, None);
         self.func.blocks[block].offset = Offset::pack(offset);
         if lexer.peek() == "(" {
             lexer.list(PARENTHESES, |lexer| {
                 let param = self.new_value(lexer)?;
                 lexer.expect("`:`")?;
-                lexer.ty().map(|ty| self.func.attach_param(block, param, ty))
+                lexer
+                    .ty()
+                    .map(|ty| self.func.attach_param(block, param, ty))
             })?;
         }
         lexer.expect("`:`").map(|()| block)
@@ -95,7 +150,9 @@ impl<'a> Body<'a, '_> {
 
     fn statement(&mut self, lexer: &mut Lexer<'a>, block: Block) -> Parsed<()> {
         let offset = lexer.offset();
-        let result = (lexer.peek_second() == "=").then(|| self.new_value(lexer)).transpose()?;
+        let result = (lexer.peek_second() == "=")
+            .then(|| self.new_value(lexer))
+            .transpose()?;
         if result.is_some() {
             lexer.advance();
         }
@@ -141,56 +198,97 @@ impl<'a> Body<'a, '_> {
     fn op(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Op> {
         let start = lexer.clone();
         let condition = |lexer: &mut Lexer| {
-            lexer.word("one of eq, ne, lt, le, gt, ge", |word| Condition::ALL.into_iter().find(|c| c.name() == word))
+            lexer.word("one of eq, ne, lt, le, gt, ge", |word| {
+                Condition::ALL.into_iter().find(|c| c.name() == word)
+            })
         };
         Ok(match lexer.advance() {
             "iconst" => Op::Const(Scalar::I64(lexer.word("a 64-bit integer", integer)?)),
             "fconst" => Op::Const(Scalar::F64(lexer.word("a number", float)?)),
-            "bconst" => Op::Const(Scalar::Bool(lexer.word("`true` or `false`", |word| word.parse().ok())?)),
+            "bconst" => Op::Const(Scalar::Bool(
+                lexer.word("`true` or `false`", |word| word.parse().ok())?,
+            )),
             "cconst" => {
                 let start = lexer.clone();
                 let character = lexer.name("one character")?.0.parse();
-                Op::Const(Scalar::Char(character.map_err(|_| start.expected("one character"))?))
+                Op::Const(Scalar::Char(
+                    character.map_err(|_| start.expected("one character"))?,
+                ))
             }
             "icmp" => Op::Icmp(condition(lexer)?),
             "fcmp" => Op::Fcmp(condition(lexer)?),
             "read" => Op::Read(self.variable(lexer)?),
             "write" => Op::Write(self.variable(lexer)?),
             "call" => Op::Call(self.callee(lexer)?),
-            "undef" | "copy" | "load" => return Err(start.expected("a type suffix, as in `load.i64`")),
-            word => {
-                Op::from_plain_name(word).or_else(|| typed_op(word)).ok_or_else(|| start.expected("an instruction"))?
+            "undef" | "copy" | "load" => {
+                return Err(start.expected("a type suffix, as in `load.i64`"));
             }
+            word => Op::from_plain_name(word)
+                .or_else(|| typed_op(word))
+                .ok_or_else(|| start.expected("an instruction"))?,
         })
     }
 
     fn new_value(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Value> {
         let name = lexer.name("a value's name")?;
-        self.values.define(lexer, name, |name| self.func.detached_value(name))
+        self.values
+            .define(lexer, name, |name| self.func.detached_value(name))
     }
 
     fn value(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Value> {
-        Ok(self.values.mention(lexer.name("a value")?, |name| self.func.detached_value(name)).0)
+        Ok(self
+            .values
+            .mention(lexer.name("a value")?, |name| {
+                self.func.detached_value(name)
+            })
+            .0)
     }
 
     fn edge(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Edge> {
-        let target = self.blocks.mention(lexer.name("a block")?, |name| self.func.detached_block(name)).0;
-        let args = (lexer.peek() == "(").then(|| lexer.list(PARENTHESES, |lexer| self.value(lexer))).transpose()?;
-        Ok(Edge { target, args: args.unwrap_or_default() })
+        let target = self
+            .blocks
+            .mention(lexer.name("a block")?, |name| {
+                self.func.detached_block(name)
+            })
+            .0;
+        let args = (lexer.peek() == "(")
+            .then(|| lexer.list(PARENTHESES, |lexer| self.value(lexer)))
+            .transpose()?;
+        Ok(Edge {
+            target,
+            args: args.unwrap_or_default(),
+        })
     }
 
     fn variable(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Variable> {
         let (name, offset) = lexer.name("a variable")?;
         let variable = self.variables.get(&name).copied();
-        variable.ok_or_else(|| lexer.error_at(offset, Undefined { what: "variable", name: name.into() }))
+        variable.ok_or_else(|| {
+            lexer.error_at(
+                offset,
+                Undefined {
+                    what: "variable",
+                    name: name.into(),
+                },
+            )
+        })
     }
 
     fn callee(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Callee> {
         let (name, offset) = lexer.function_name()?;
         let Some(signature) = self.signatures.get(&name) else {
-            return Err(lexer.error_at(offset, Undefined { what: "function", name: name.into() }));
+            return Err(lexer.error_at(
+                offset,
+                Undefined {
+                    what: "function",
+                    name: name.into(),
+                },
+            ));
         };
-        Ok(*self.callees.entry(name).or_insert_with_key(|name| self.func.declare_callee(name, signature.clone())))
+        Ok(*self
+            .callees
+            .entry(name)
+            .or_insert_with_key(|name| self.func.declare_callee(name, signature.clone())))
     }
 }
 
@@ -210,10 +308,14 @@ fn hexadecimal(word: &str) -> Option<u64> {
 }
 
 fn integer(word: &str) -> Option<i64> {
-    word.parse().ok().or_else(|| Some(hexadecimal(word)? as i64))
+    word.parse()
+        .ok()
+        .or_else(|| Some(hexadecimal(word)? as i64))
 }
 
 /// In hexadecimal, a float is its bits.
 fn float(word: &str) -> Option<f64> {
-    word.parse().ok().or_else(|| hexadecimal(word).map(f64::from_bits))
+    word.parse()
+        .ok()
+        .or_else(|| hexadecimal(word).map(f64::from_bits))
 }

@@ -37,8 +37,17 @@ pub enum ParseErrorKind {
 impl ParseError {
     pub(super) fn new(text: &str, offset: usize, kind: ParseErrorKind) -> Self {
         let lines = text[..offset].split('\n');
-        let column = lines.clone().next_back().map_or(0, |line| line.chars().count()) + 1;
-        Self { offset, line: lines.count(), column, kind }
+        let column = lines
+            .clone()
+            .next_back()
+            .map_or(0, |line| line.chars().count())
+            + 1;
+        Self {
+            offset,
+            line: lines.count(),
+            column,
+            kind,
+        }
     }
 }
 

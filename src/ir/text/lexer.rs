@@ -49,8 +49,11 @@ impl<'a> Lexer<'a> {
     pub fn advance(&mut self) -> &'a str {
         let mut rest = &self.text[self.offset + self.token.len()..];
         loop {
-            rest = rest.trim_start_matches(|c: char| c.is_whitespace() && (c != '\n' || self.in_brackets));
-            let Some(comment) = rest.strip_prefix(';') else { break };
+            rest = rest
+                .trim_start_matches(|c: char| c.is_whitespace() && (c != '\n' || self.in_brackets));
+            let Some(comment) = rest.strip_prefix(';') else {
+                break;
+            };
             rest = &comment[comment.find('\n').unwrap_or(comment.len())..];
         }
         let len = match rest.chars().next() {
@@ -76,7 +79,13 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn expected(&self, what: &'static str) -> ParseError {
-        self.error_at(self.offset, ParseErrorKind::Expected { what, found: self.token.trim().into() })
+        self.error_at(
+            self.offset,
+            ParseErrorKind::Expected {
+                what,
+                found: self.token.trim().into(),
+            },
+        )
     }
 
     pub fn eat(&mut self, token: &str) -> bool {
@@ -89,7 +98,11 @@ impl<'a> Lexer<'a> {
 
     /// `quoted` is the token in backticks, as the error shows it.
     pub fn expect(&mut self, quoted: &'static str) -> Parsed<()> {
-        if self.eat(quoted.trim_matches('`')) { Ok(()) } else { Err(self.expected(quoted)) }
+        if self.eat(quoted.trim_matches('`')) {
+            Ok(())
+        } else {
+            Err(self.expected(quoted))
+        }
     }
 
     pub fn at_line_end(&self) -> bool {
@@ -107,14 +120,20 @@ impl<'a> Lexer<'a> {
 
     /// Goes to the next line that has a token, without looking at the rest of this one.
     pub fn skip_line(&mut self) {
-        self.offset += self.text[self.offset..].find('\n').unwrap_or(self.text.len() - self.offset);
+        self.offset += self.text[self.offset..]
+            .find('\n')
+            .unwrap_or(self.text.len() - self.offset);
         self.token = "";
         self.advance();
         while self.eat("\n") {}
     }
 
     /// The next token, as whatever `convert` makes of it.
-    pub fn word<T>(&mut self, what: &'static str, convert: impl FnOnce(&str) -> Option<T>) -> Parsed<T> {
+    pub fn word<T>(
+        &mut self,
+        what: &'static str,
+        convert: impl FnOnce(&str) -> Option<T>,
+    ) -> Parsed<T> {
         let value = convert(self.token).ok_or_else(|| self.expected(what))?;
         self.advance();
         Ok(value)
@@ -127,7 +146,9 @@ impl<'a> Lexer<'a> {
     pub fn name(&mut self, what: &'static str) -> Parsed<Name<'a>> {
         let offset = self.offset;
         let name = match self.token.strip_prefix('"') {
-            Some(quoted) => unquote(quoted).ok_or_else(|| self.error_at(offset, ParseErrorKind::BadQuote))?.into(),
+            Some(quoted) => unquote(quoted)
+                .ok_or_else(|| self.error_at(offset, ParseErrorKind::BadQuote))?
+                .into(),
             None if self.token.starts_with(is_word_char) && self.token != "->" => self.token.into(),
             None => return Err(self.expected(what)),
         };
@@ -186,7 +207,9 @@ fn unquote(mut text: &str) -> Option<String> {
     loop {
         let (plain, rest) = text.split_at(text.find(['"', '\\'])?);
         name += plain;
-        let Some(escape) = rest.strip_prefix('\\') else { return Some(name) };
+        let Some(escape) = rest.strip_prefix('\\') else {
+            return Some(name);
+        };
         if let Some(code) = escape.strip_prefix("u{") {
             let digits;
             (digits, text) = code.split_once('}')?;

@@ -10,7 +10,10 @@ pub(super) type Names<'a, E> = SecondaryMap<E, Cow<'a, str>>;
 
 /// The first entity with each hint gets it as it is. Later ones get `hint.1`, `hint.2` and so on,
 /// and those without a hint get `prefix` and a number.
-pub(super) fn unique<'a, E: EntityRef>(prefix: &str, hints: impl Iterator<Item = (E, &'a str)>) -> Names<'a, E> {
+pub(super) fn unique<'a, E: EntityRef>(
+    prefix: &str,
+    hints: impl Iterator<Item = (E, &'a str)>,
+) -> Names<'a, E> {
     let (mut names, mut unnamed) = (Names::new(), Vec::new());
     // Each hint, with the next number to try after it. Made-up names cannot collide with each other.
     let mut taken: HashMap<&str, u32> = HashMap::from([("", 0)]);
@@ -21,9 +24,17 @@ pub(super) fn unique<'a, E: EntityRef>(prefix: &str, hints: impl Iterator<Item =
         }
     }
     for (entity, hint) in unnamed {
-        let spell = |number| if hint.is_empty() { format!("{prefix}{number}") } else { format!("{hint}.{number}") };
+        let spell = |number| {
+            if hint.is_empty() {
+                format!("{prefix}{number}")
+            } else {
+                format!("{hint}.{number}")
+            }
+        };
         let mut candidates = (taken[hint]..).map(|number| (number, spell(number)));
-        let (number, name) = candidates.find(|(_, name)| !taken.contains_key(&**name)).expect("numbers do not run out");
+        let (number, name) = candidates
+            .find(|(_, name)| !taken.contains_key(&**name))
+            .expect("numbers do not run out");
         taken.insert(hint, number + 1);
         names[entity] = name.into();
     }

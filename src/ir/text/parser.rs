@@ -44,7 +44,13 @@ fn signatures(mut lexer: Lexer<'_>) -> Parsed<Signatures<'_>> {
         if matches!(lexer.peek(), "function" | "declare") && lexer.peek_second() == "%" {
             let ((name, offset), signature) = header(&mut lexer)?;
             if signatures.insert(name.clone(), signature).is_some() {
-                return Err(lexer.error_at(offset, ParseErrorKind::Redefined { what: "function", name: name.into() }));
+                return Err(lexer.error_at(
+                    offset,
+                    ParseErrorKind::Redefined {
+                        what: "function",
+                        name: name.into(),
+                    },
+                ));
             }
         }
         lexer.skip_line();

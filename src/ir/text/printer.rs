@@ -29,13 +29,30 @@ pub struct Printer<'a> {
 impl<'a> Printer<'a> {
     /// Names everything in `func`, in linear time.
     pub fn new(func: &'a Function) -> Self {
-        let defined =
-            |block| func.params(block).iter().copied().chain(func.insts(block).filter_map(|inst| func.result(inst)));
+        let defined = |block| {
+            func.params(block)
+                .iter()
+                .copied()
+                .chain(func.insts(block).filter_map(|inst| func.result(inst)))
+        };
         Self {
             func,
-            blocks: unique("block", func.blocks().map(|block| (block, &*func.blocks[block].name))),
-            values: unique("v", func.blocks().flat_map(defined).map(|value| (value, &*func.values[value].name))),
-            variables: unique("var", func.variables().map(|variable| (variable, func.variable_name(variable)))),
+            blocks: unique(
+                "block",
+                func.blocks()
+                    .map(|block| (block, &*func.blocks[block].name)),
+            ),
+            values: unique(
+                "v",
+                func.blocks()
+                    .flat_map(defined)
+                    .map(|value| (value, &*func.values[value].name)),
+            ),
+            variables: unique(
+                "var",
+                func.variables()
+                    .map(|variable| (variable, func.variable_name(variable))),
+            ),
         }
     }
 
@@ -56,11 +73,24 @@ impl<'a> Printer<'a> {
 
     /// The line that starts `block`.
     pub fn label(&self, block: Block) -> impl Display {
-        let param =
-            move |&param| from_fn(move |f| write!(f, "{}: {}", quoted(self.value(param)), self.func.value_type(param)));
+        let param = move |&param| {
+            from_fn(move |f| {
+                write!(
+                    f,
+                    "{}: {}",
+                    quoted(self.value(param)),
+                    self.func.value_type(param)
+                )
+            })
+        };
         from_fn(move |f| match self.func.params(block) {
             [] => write!(f, "{}:", quoted(self.block(block))),
-            params => write!(f, "{}({}):", quoted(self.block(block)), commas(params.iter().map(param))),
+            params => write!(
+                f,
+                "{}({}):",
+                quoted(self.block(block)),
+                commas(params.iter().map(param))
+            ),
         })
     }
 
@@ -82,7 +112,9 @@ impl<'a> Printer<'a> {
             match (op, self.func[inst].edges()) {
                 (_, []) => Ok(()),
                 (Op::Jump, all) => write!(f, " {}", edges(all)),
-                (Op::Switch, [default, cases @ ..]) => write!(f, ", {}, [{}]", self.edge(default), edges(cases)),
+                (Op::Switch, [default, cases @ ..]) => {
+                    write!(f, ", {}, [{}]", self.edge(default), edges(cases))
+                }
                 (_, all) => write!(f, ", {}", edges(all)),
             }
         })
@@ -91,10 +123,14 @@ impl<'a> Printer<'a> {
     fn write_op(&self, f: &mut Formatter<'_>, op: Op) -> fmt::Result {
         match op {
             Op::Const(Scalar::I64(value)) => write!(f, "iconst {value}"),
-            Op::Const(Scalar::F64(value)) if value.is_nan() => write!(f, "fconst {:#x}", value.to_bits()),
+            Op::Const(Scalar::F64(value)) if value.is_nan() => {
+                write!(f, "fconst {:#x}", value.to_bits())
+            }
             Op::Const(Scalar::F64(value)) => write!(f, "fconst {value:?}"),
             Op::Const(Scalar::Bool(value)) => write!(f, "bconst {value}"),
-            Op::Const(Scalar::Char(value)) => write!(f, "cconst {}", quoted(value.encode_utf8(&mut [0; 4]))),
+            Op::Const(Scalar::Char(value)) => {
+                write!(f, "cconst {}", quoted(value.encode_utf8(&mut [0; 4])))
+            }
             Op::Undef(ty) => write!(f, "undef.{ty}"),
             Op::Copy(ty) => write!(f, "copy.{ty}"),
             Op::Load(ty) => write!(f, "load.{ty}"),
@@ -103,7 +139,10 @@ impl<'a> Printer<'a> {
             Op::Read(variable) => write!(f, "read {}", quoted(self.variable(variable))),
             Op::Write(variable) => write!(f, "write {}", quoted(self.variable(variable))),
             Op::Call(callee) => write!(f, "call %{}", quoted(self.func.callee(callee).0)),
-            _ => f.write_str(op.plain_name().expect("every other operation is only a name")),
+            _ => f.write_str(
+                op.plain_name()
+                    .expect("every other operation is only a name"),
+            ),
         }
     }
 
@@ -114,7 +153,12 @@ impl<'a> Printer<'a> {
     fn edge(&self, edge: &Edge) -> impl Display {
         from_fn(move |f| match &edge.args[..] {
             [] => write!(f, "{}", quoted(self.block(edge.target))),
-            args => write!(f, "{}({})", quoted(self.block(edge.target)), self.list(args)),
+            args => write!(
+                f,
+                "{}({})",
+                quoted(self.block(edge.target)),
+                self.list(args)
+            ),
         })
     }
 }
@@ -125,13 +169,24 @@ impl Display for Function {
             return writeln!(f, "declare %{}{}", quoted(self.name()), self.signature());
         }
         let printer = Printer::new(self);
-        writeln!(f, "function %{}{} {{", quoted(self.name()), self.signature())?;
+        writeln!(
+            f,
+            "function %{}{} {{",
+            quoted(self.name()),
+            self.signature()
+        )?;
         for variable in self.variables() {
-            writeln!(f, "    var {}: {}", quoted(printer.variable(variable)), self.variable_type(variable))?;
+            writeln!(
+                f,
+                "    var {}: {}",
+                quoted(printer.variable(variable)),
+                self.variable_type(variable)
+            )?;
         }
         for block in self.blocks() {
             writeln!(f, "{}", printer.label(block))?;
-            self.insts(block).try_for_each(|inst| writeln!(f, "    {}", printer.inst(inst)))?;
+            self.insts(block)
+                .try_for_each(|inst| writeln!(f, "    {}", printer.inst(inst)))?;
         }
         writeln!(f, "}}")
     }
@@ -140,6 +195,7 @@ impl Display for Function {
 impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut functions = self.functions().iter().enumerate();
-        functions.try_for_each(|(index, func)| write!(f, "{}{func}", if index == 0 { "" } else { "\n" }))
+        functions
+            .try_for_each(|(index, func)| write!(f, "{}{func}", if index == 0 { "" } else { "\n" }))
     }
 }

@@ -58,36 +58,87 @@ pub(super) fn parse(text: &str) -> Result<Vec<Function>, Fault> {
             return Err(unsupported("functions", key).at(offset_in(text, first.get())));
         }
     }
-    program.functions.iter().map(|raw| function(text, raw.get())).collect()
+    program
+        .functions
+        .iter()
+        .map(|raw| function(text, raw.get()))
+        .collect()
 }
 
 /// Decodes `part`, a slice of `text`.
 fn decode<'a, T: Deserialize<'a>>(text: &str, part: &'a str) -> Result<T, Fault> {
     serde_json::from_str(part).map_err(|error| {
-        let line = part.split('\n').nth(error.line().saturating_sub(1)).unwrap_or(part);
+        let line = part
+            .split('\n')
+            .nth(error.line().saturating_sub(1))
+            .unwrap_or(part);
         let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let cause = message
+            .rsplit_once(" at line ")
+            .map_or(&*message, |(cause, _)| cause);
         Problem::other(cause).at(offset_in(text, line) + error.column().saturating_sub(1))
     })
 }
 
 fn function(text: &str, raw: &str) -> Result<Function, Fault> {
     let (header, offset): (Header, _) = (decode(text, raw)?, offset_in(text, raw));
-    let params = header.args.into_iter().map(|param| Ok((param.name, ty(&param.r#type)?)));
-    let params = params.collect::<Result<_, Problem>>().map_err(|problem| problem.at(offset))?;
-    let result = header.r#type.as_ref().map(ty).transpose().map_err(|problem| problem.at(offset))?;
+    let params = header
+        .args
+        .into_iter()
+        .map(|param| Ok((param.name, ty(&param.r#type)?)));
+    let params = params
+        .collect::<Result<_, Problem>>()
+        .map_err(|problem| problem.at(offset))?;
+    let result = header
+        .r#type
+        .as_ref()
+        .map(ty)
+        .transpose()
+        .map_err(|problem| problem.at(offset))?;
     let items = header.instrs.iter().map(|raw| {
         let offset = offset_in(text, raw.get());
-        Ok((offset, item(decode(text, raw.get())?).map_err(|problem| problem.at(offset))?))
+        Ok((
+            offset,
+            item(decode(text, raw.get())?).map_err(|problem| problem.at(offset))?,
+        ))
     });
-    Ok(Function { name: header.name, offset, params, result, items: items.collect::<Result<_, Fault>>()? })
+    Ok(Function {
+        name: header.name,
+        offset,
+        params,
+        result,
+        items: items.collect::<Result<_, Fault>>()?,
+    })
 }
 
-fn item(Fields { label, op, dest, r#type, args, funcs, labels, value }: Fields) -> Result<Item, Problem> {
-    let Some(op) = op else { return label.map(Item::Label).ok_or(Problem::rule("this has neither `op` nor `label`")) };
+fn item(
+    Fields {
+        label,
+        op,
+        dest,
+        r#type,
+        args,
+        funcs,
+        labels,
+        value,
+    }: Fields,
+) -> Result<Item, Problem> {
+    let Some(op) = op else {
+        return label
+            .map(Item::Label)
+            .ok_or(Problem::rule("this has neither `op` nor `label`"));
+    };
     let ty = r#type.as_ref().map(ty).transpose()?;
     let value = value.map(|raw| literal(raw.get(), ty)).transpose()?;
-    Ok(Item::Instruction(Instruction { op, dest, ty, args, funcs, labels, value }))
+    Ok(Item::Instruction(Instruction {
+        op,
+        dest,
+        ty,
+        args,
+        funcs,
+        labels,
+        value,
+    }))
 }
 
 fn ty(value: &Value) -> Result<Type, Problem> {
@@ -99,6 +150,8 @@ fn ty(value: &Value) -> Result<Type, Problem> {
 }
 
 fn literal(raw: &str, ty: Option<Type>) -> Result<Scalar, Problem> {
-    let plain = serde_json::from_str(raw).map(Scalar::Char).or_else(|_| serde_json::from_str(raw).map(Scalar::Bool));
+    let plain = serde_json::from_str(raw)
+        .map(Scalar::Char)
+        .or_else(|_| serde_json::from_str(raw).map(Scalar::Bool));
     plain.or_else(|_| number(raw, ty))
 }

@@ -10,7 +10,11 @@ use lindom::ir::{Module, Scalar, Type};
 
 pub fn read(source: &str) -> Result<Module, Fault> {
     let is_json = source.trim_start().starts_with(['{', '[']);
-    lower::lower(&if is_json { json::parse(source)? } else { text::parse(source)? })
+    lower::lower(&if is_json {
+        json::parse(source)?
+    } else {
+        text::parse(source)?
+    })
 }
 
 /// Names have no sigils, and a pointer is an `i64`.
@@ -64,14 +68,25 @@ fn unsupported(what: &'static str, word: &str) -> Problem {
 
 /// A number as it is written. Where a float is wanted, an integer is one too.
 fn number(text: &str, ty: Option<Type>) -> Result<Scalar, Problem> {
-    let integer = text.parse().ok().filter(|_| ty != Some(Type::F64)).map(Scalar::I64);
+    let integer = text
+        .parse()
+        .ok()
+        .filter(|_| ty != Some(Type::F64))
+        .map(Scalar::I64);
     let float = || {
         text.parse()
             .ok()
             .filter(|_| ty != Some(Type::I64) && text.contains(|c: char| c.is_ascii_digit()))
             .map(Scalar::F64)
     };
-    integer
-        .or_else(float)
-        .ok_or_else(|| unsupported(if ty == Some(Type::I64) { "a 64-bit integer" } else { "a constant" }, text))
+    integer.or_else(float).ok_or_else(|| {
+        unsupported(
+            if ty == Some(Type::I64) {
+                "a 64-bit integer"
+            } else {
+                "a constant"
+            },
+            text,
+        )
+    })
 }

@@ -14,11 +14,20 @@ struct Parser<'a> {
 }
 
 fn is_word_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || matches!(c, '_' | '%' | '.' | '+' | '-') || !(c.is_ascii() || c.is_whitespace())
+    c.is_ascii_alphanumeric()
+        || matches!(c, '_' | '%' | '.' | '+' | '-')
+        || !(c.is_ascii() || c.is_whitespace())
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<Function>, Fault> {
-    let (mut parser, mut functions) = (Parser { text, token: "", offset: 0 }, Vec::new());
+    let (mut parser, mut functions) = (
+        Parser {
+            text,
+            token: "",
+            offset: 0,
+        },
+        Vec::new(),
+    );
     parser.advance();
     while !parser.token.is_empty() {
         functions.push(parser.function()?);
@@ -36,9 +45,11 @@ impl<'a> Parser<'a> {
         let len = match [(); 4].map(|()| chars.next()) {
             [Some('\''), Some('\\'), Some(escaped), Some('\'')] => 3 + escaped.len_utf8(),
             [Some('\''), Some(c), Some('\''), _] => 2 + c.len_utf8(),
-            [Some(c), ..] if c == '@' || is_word_char(c) => {
-                rest.char_indices().skip(1).find(|&(_, c)| !is_word_char(c)).map_or(rest.len(), |(end, _)| end)
-            }
+            [Some(c), ..] if c == '@' || is_word_char(c) => rest
+                .char_indices()
+                .skip(1)
+                .find(|&(_, c)| !is_word_char(c))
+                .map_or(rest.len(), |(end, _)| end),
             [first, ..] => first.map_or(0, char::len_utf8),
         };
         self.offset = self.text.len() - rest.len();
@@ -55,11 +66,18 @@ impl<'a> Parser<'a> {
 
     /// `quoted` is the token in backticks, as the error shows it.
     fn expect(&mut self, quoted: &'static str) -> Result<(), Fault> {
-        if self.eat(quoted.trim_matches('`')) { Ok(()) } else { Err(self.expected(quoted)) }
+        if self.eat(quoted.trim_matches('`')) {
+            Ok(())
+        } else {
+            Err(self.expected(quoted))
+        }
     }
 
     fn name(&mut self, sigil: &str, what: &'static str) -> Result<String, Fault> {
-        let name = self.token.strip_prefix(sigil).filter(|name| name.starts_with(is_word_char));
+        let name = self
+            .token
+            .strip_prefix(sigil)
+            .filter(|name| name.starts_with(is_word_char));
         let name = name.ok_or_else(|| self.expected(what))?;
         self.advance();
         Ok(name.into())
@@ -73,7 +91,10 @@ impl<'a> Parser<'a> {
                 if !params.is_empty() {
                     self.expect("`,`")?;
                 }
-                params.push((self.name("", "a parameter")?, self.annotation()?.ok_or_else(|| self.expected("`:`"))?));
+                params.push((
+                    self.name("", "a parameter")?,
+                    self.annotation()?.ok_or_else(|| self.expected("`:`"))?,
+                ));
             }
         }
         let result = self.annotation()?;
@@ -81,7 +102,13 @@ impl<'a> Parser<'a> {
         while !self.eat("}") {
             items.push((self.offset, self.item()?));
         }
-        Ok(Function { name, offset, params, result, items })
+        Ok(Function {
+            name,
+            offset,
+            params,
+            result,
+            items,
+        })
     }
 
     fn annotation(&mut self) -> Result<Option<Type>, Fault> {
@@ -107,14 +134,22 @@ impl<'a> Parser<'a> {
             let label = self.name(".", "a label")?;
             return self.expect("`:`").map(|()| Item::Label(label));
         }
-        let mut instruction = Instruction { op: self.name("", "an instruction or `}`")?, ..Instruction::default() };
+        let mut instruction = Instruction {
+            op: self.name("", "an instruction or `}`")?,
+            ..Instruction::default()
+        };
         if matches!(self.token, ":" | "=") {
             instruction.ty = self.annotation()?;
             self.expect("`=`")?;
-            instruction.dest = Some(std::mem::replace(&mut instruction.op, self.name("", "an operation")?));
+            instruction.dest = Some(std::mem::replace(
+                &mut instruction.op,
+                self.name("", "an operation")?,
+            ));
         }
         if instruction.op == "const" {
-            instruction.value = Some(literal(self.token, instruction.ty).map_err(|problem| problem.at(self.offset))?);
+            instruction.value = Some(
+                literal(self.token, instruction.ty).map_err(|problem| problem.at(self.offset))?,
+            );
             self.advance();
         }
         while !self.eat(";") {
@@ -129,8 +164,14 @@ impl<'a> Parser<'a> {
 }
 
 fn literal(token: &str, ty: Option<Type>) -> Result<Scalar, Problem> {
-    let Some(quoted) = token.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')) else {
-        return token.parse().map(Scalar::Bool).or_else(|_| number(token, ty));
+    let Some(quoted) = token
+        .strip_prefix('\'')
+        .and_then(|rest| rest.strip_suffix('\''))
+    else {
+        return token
+            .parse()
+            .map(Scalar::Bool)
+            .or_else(|_| number(token, ty));
     };
     let escapes = [
         ("\\0", '\0'),
@@ -142,6 +183,12 @@ fn literal(token: &str, ty: Option<Type>) -> Result<Scalar, Problem> {
         ("\\f", '\x0c'),
         ("\\r", '\r'),
     ];
-    let escaped = escapes.into_iter().find(|escape| escape.0 == quoted).map(|escape| escape.1);
-    escaped.or(quoted.parse().ok()).map(Scalar::Char).ok_or_else(|| Problem::expected("a character", token))
+    let escaped = escapes
+        .into_iter()
+        .find(|escape| escape.0 == quoted)
+        .map(|escape| escape.1);
+    escaped
+        .or(quoted.parse().ok())
+        .map(Scalar::Char)
+        .ok_or_else(|| Problem::expected("a character", token))
 }

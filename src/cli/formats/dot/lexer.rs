@@ -16,7 +16,11 @@ fn is_word_char(c: char) -> bool {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Result<Self, Fault> {
-        let mut lexer = Self { text, token: "", offset: 0 };
+        let mut lexer = Self {
+            text,
+            token: "",
+            offset: 0,
+        };
         lexer.advance().map(|_| lexer)
     }
 
@@ -26,12 +30,20 @@ impl<'a> Lexer<'a> {
         loop {
             let comment = match rest.as_bytes() {
                 [b'#', ..] | [b'/', b'/', ..] => rest.find('\n').unwrap_or(rest.len()),
-                [b'/', b'*', ..] => 4 + rest[2..].find("*/").ok_or_else(|| unclosed("comment", rest))?,
+                [b'/', b'*', ..] => {
+                    4 + rest[2..]
+                        .find("*/")
+                        .ok_or_else(|| unclosed("comment", rest))?
+                }
                 _ => break,
             };
             rest = rest[comment..].trim_start();
         }
-        let word = |skip: usize| rest[skip..].find(|c| !is_word_char(c)).map_or(rest.len(), |len| skip + len);
+        let word = |skip: usize| {
+            rest[skip..]
+                .find(|c| !is_word_char(c))
+                .map_or(rest.len(), |len| skip + len)
+        };
         let len = match rest.as_bytes() {
             [] => 0,
             [b'-', b'>' | b'-', ..] => 2,
@@ -50,7 +62,11 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn eat(&mut self, token: &str) -> Result<bool, Fault> {
-        if self.is(token) { self.advance().map(|_| true) } else { Ok(false) }
+        if self.is(token) {
+            self.advance().map(|_| true)
+        } else {
+            Ok(false)
+        }
     }
 
     pub fn expected(&self, what: &'static str) -> Fault {
@@ -59,7 +75,11 @@ impl<'a> Lexer<'a> {
 
     /// `quoted` is the token in backticks, as the error shows it.
     pub fn expect(&mut self, quoted: &'static str) -> Result<(), Fault> {
-        if self.eat(quoted.trim_matches('`'))? { Ok(()) } else { Err(self.expected(quoted)) }
+        if self.eat(quoted.trim_matches('`'))? {
+            Ok(())
+        } else {
+            Err(self.expected(quoted))
+        }
     }
 
     /// An identifier without its quotes, but with its escapes.

@@ -43,7 +43,9 @@ struct Attributes<'a> {
 }
 
 pub fn name<'a>(lexer: &mut Lexer<'a>, what: &'static str) -> Result<Cow<'a, str>, Fault> {
-    Ok(unescape(lexer.id(what)?, |escaped, text| text.extend(['\\', escaped])))
+    Ok(unescape(lexer.id(what)?, |escaped, text| {
+        text.extend(['\\', escaped])
+    }))
 }
 
 fn attributes<'a>(lexer: &mut Lexer<'a>) -> Result<Attributes<'a>, Fault> {
@@ -51,7 +53,10 @@ fn attributes<'a>(lexer: &mut Lexer<'a>) -> Result<Attributes<'a>, Fault> {
     while lexer.eat("[")? {
         while !lexer.eat("]")? {
             let key = lexer.id("an attribute or `]`")?;
-            match (&*key, lexer.eat("=")?.then(|| lexer.id("a value")).transpose()?) {
+            match (
+                &*key,
+                lexer.eat("=")?.then(|| lexer.id("a value")).transpose()?,
+            ) {
                 ("label", label) => found.label = label,
                 ("style", Some(style)) => found.invisible = Some(style.contains("invis")),
                 _ => {}
@@ -64,7 +69,12 @@ fn attributes<'a>(lexer: &mut Lexer<'a>) -> Result<Attributes<'a>, Fault> {
 
 impl<'a> Digraph<'a> {
     /// Reads `{ statements }`. Edges are `invisible` by default if an enclosing scope said so.
-    pub fn block(&mut self, lexer: &mut Lexer<'a>, depth: usize, mut invisible: bool) -> Result<(), Fault> {
+    pub fn block(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+        depth: usize,
+        mut invisible: bool,
+    ) -> Result<(), Fault> {
         let start = lexer.offset;
         if depth > MAX_NESTING {
             return Err(Problem::Limit(MAX_NESTING, "nested subgraphs").at(start));
@@ -84,12 +94,22 @@ impl<'a> Digraph<'a> {
         Ok(())
     }
 
-    fn statement(&mut self, lexer: &mut Lexer<'a>, depth: usize, invisible: bool) -> Result<(), Fault> {
+    fn statement(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+        depth: usize,
+        invisible: bool,
+    ) -> Result<(), Fault> {
         let (start, is_subgraph) = (lexer.offset, lexer.is("{") || lexer.is("subgraph"));
-        let Some(first) = self.end(lexer, depth, invisible)? else { return lexer.id("a value").map(drop) };
+        let Some(first) = self.end(lexer, depth, invisible)? else {
+            return lexer.id("a value").map(drop);
+        };
         let mut chain = vec![first];
         while lexer.eat("->")? {
-            chain.push(self.end(lexer, depth, invisible)?.ok_or_else(|| lexer.expected("a node"))?);
+            chain.push(
+                self.end(lexer, depth, invisible)?
+                    .ok_or_else(|| lexer.expected("a node"))?,
+            );
         }
         if lexer.is("--") {
             return Err(lexer.expected("`->` in a digraph"));
@@ -110,15 +130,29 @@ impl<'a> Digraph<'a> {
     }
 
     /// Reads a subgraph or a list of nodes. Gives `None` after `name =`, which sets an attribute.
-    fn end(&mut self, lexer: &mut Lexer<'a>, depth: usize, invisible: bool) -> Result<Option<End<'a>>, Fault> {
-        let (offset, first_mention, first_node) = (lexer.offset, self.mentions.len(), self.builder.blocks.len());
+    fn end(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+        depth: usize,
+        invisible: bool,
+    ) -> Result<Option<End<'a>>, Fault> {
+        let (offset, first_mention, first_node) =
+            (lexer.offset, self.mentions.len(), self.builder.blocks.len());
         if lexer.eat("subgraph")? || lexer.is("{") {
-            let name = (!lexer.is("{")).then(|| name(lexer, "the subgraph's name")).transpose()?;
+            let name = (!lexer.is("{"))
+                .then(|| name(lexer, "the subgraph's name"))
+                .transpose()?;
             self.block(lexer, depth + 1, invisible)?;
             let mentions = first_mention..self.mentions.len();
-            let Some(name) = name else { return Ok(Some(End::Mentions(mentions))) };
+            let Some(name) = name else {
+                return Ok(Some(End::Mentions(mentions)));
+            };
             let nodes = first_node..self.builder.blocks.len();
-            self.clusters.extend((depth == 0).then(|| Cluster { name: name.clone(), offset, nodes }));
+            self.clusters.extend((depth == 0).then(|| Cluster {
+                name: name.clone(),
+                offset,
+                nodes,
+            }));
             self.named.entry(name.clone()).or_default().push(mentions);
             return Ok(Some(End::Named(name)));
         }
@@ -127,7 +161,11 @@ impl<'a> Digraph<'a> {
             if lexer.eat("=")? {
                 return Ok(None);
             }
-            self.mentions.push(self.builder.block(node).map_err(|problem| problem.at(offset))?);
+            self.mentions.push(
+                self.builder
+                    .block(node)
+                    .map_err(|problem| problem.at(offset))?,
+            );
             while lexer.eat(":")? {
                 lexer.id("a port")?;
             }
@@ -151,7 +189,11 @@ impl<'a> Digraph<'a> {
         if self.expanded > MAX_EXPANSION {
             return Err(Problem::Limit(MAX_EXPANSION, "nodes at the ends of edges"));
         }
-        let mut nodes: Vec<_> = ranges.iter().flat_map(|range| &self.mentions[range.clone()]).copied().collect();
+        let mut nodes: Vec<_> = ranges
+            .iter()
+            .flat_map(|range| &self.mentions[range.clone()])
+            .copied()
+            .collect();
         nodes.sort_unstable();
         nodes.dedup();
         Ok(nodes)

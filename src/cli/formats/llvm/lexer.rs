@@ -25,7 +25,11 @@ fn is_word_byte(byte: &u8) -> bool {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, position: 0, depth: 0 }
+        Self {
+            text,
+            position: 0,
+            depth: 0,
+        }
     }
 
     /// What follows on this line, without leading space.
@@ -40,29 +44,52 @@ impl<'a> Lexer<'a> {
             match bytes[offset..] {
                 [b'\n', ..] => (offset, starts_line) = (offset + 1, true),
                 [b' ' | b'\t' | b'\r' | 0x0c, ..] => offset += 1,
-                [b';', ..] => offset += self.text[offset..].find('\n').unwrap_or(bytes.len() - offset),
+                [b';', ..] => {
+                    offset += self.text[offset..]
+                        .find('\n')
+                        .unwrap_or(bytes.len() - offset)
+                }
                 [b'/', b'*', ..] => {
-                    offset +=
-                        4 + self.text[offset + 2..].find("*/").ok_or_else(|| Problem::Unclosed("comment").at(offset))?
+                    offset += 4 + self.text[offset + 2..]
+                        .find("*/")
+                        .ok_or_else(|| Problem::Unclosed("comment").at(offset))?
                 }
                 _ => break,
             }
         }
-        let body = offset + usize::from(matches!(bytes.get(offset), Some(b'%' | b'@' | b'!' | b'#' | b'^')));
+        let body = offset
+            + usize::from(matches!(
+                bytes.get(offset),
+                Some(b'%' | b'@' | b'!' | b'#' | b'^')
+            ));
         self.position = match bytes.get(body) {
             Some(b'"') => {
-                body + 2 + self.text[body + 1..].find('"').ok_or_else(|| Problem::Unclosed("string").at(body))?
+                body + 2
+                    + self.text[body + 1..]
+                        .find('"')
+                        .ok_or_else(|| Problem::Unclosed("string").at(body))?
             }
-            _ => (body + bytes[body..].iter().take_while(|byte| is_word_byte(byte)).count())
-                .max(offset + 1)
-                .min(bytes.len()),
+            _ => (body
+                + bytes[body..]
+                    .iter()
+                    .take_while(|byte| is_word_byte(byte))
+                    .count())
+            .max(offset + 1)
+            .min(bytes.len()),
         };
         let text = &self.text[offset..self.position];
         if matches!(text, ")" | "]" | "}") {
-            self.depth =
-                self.depth.checked_sub(1).ok_or_else(|| Problem::rule("this bracket closes nothing").at(offset))?;
+            self.depth = self
+                .depth
+                .checked_sub(1)
+                .ok_or_else(|| Problem::rule("this bracket closes nothing").at(offset))?;
         }
-        let token = Token { text, offset, depth: self.depth, starts_line };
+        let token = Token {
+            text,
+            offset,
+            depth: self.depth,
+            starts_line,
+        };
         self.depth += usize::from(matches!(text, "(" | "[" | "{"));
         Ok(token)
     }
@@ -71,7 +98,12 @@ impl<'a> Lexer<'a> {
 /// A name without its quotes and `\XX` escapes. It keeps them where it would otherwise pass for a
 /// numbered value, or is not UTF-8.
 pub fn unquote(name: &str) -> Cow<'_, str> {
-    let Some(inner) = name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else { return name.into() };
+    let Some(inner) = name
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
+    else {
+        return name.into();
+    };
     if inner.bytes().all(|byte| byte.is_ascii_digit()) {
         return name.into();
     }
@@ -80,7 +112,9 @@ pub fn unquote(name: &str) -> Cow<'_, str> {
     while let [first, tail @ ..] = rest {
         let (byte, skipped) = match (*first, tail) {
             (b'\\', [b'\\', ..]) => (b'\\', 1),
-            (b'\\', &[high, low, ..]) => hex(high).zip(hex(low)).map_or((b'\\', 0), |(high, low)| (high << 4 | low, 2)),
+            (b'\\', &[high, low, ..]) => hex(high)
+                .zip(hex(low))
+                .map_or((b'\\', 0), |(high, low)| (high << 4 | low, 2)),
             _ => (*first, 0),
         };
         bytes.push(byte);

@@ -18,15 +18,32 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str, with_code: bool) -> Self {
-        Self { lexer: Lexer::new(text), with_code, has_begun: false }
+        Self {
+            lexer: Lexer::new(text),
+            with_code,
+            has_begun: false,
+        }
     }
 
     pub fn next_function(&mut self) -> Result<Option<Flow<'a>>, Fault> {
         let mut outermost = 0;
         loop {
-            let Token { text, offset, depth, .. } = self.lexer.next()?;
+            let Token {
+                text,
+                offset,
+                depth,
+                ..
+            } = self.lexer.next()?;
             let is_entity = || {
-                let keywords = ["", "define", "declare", "target", "source_filename", "attributes", "module"];
+                let keywords = [
+                    "",
+                    "define",
+                    "declare",
+                    "target",
+                    "source_filename",
+                    "attributes",
+                    "module",
+                ];
                 keywords.contains(&text) || text.starts_with(['@', '%', '!', '$', '^'])
             };
             if !std::mem::replace(&mut self.has_begun, true) && !is_entity() {
@@ -43,7 +60,9 @@ impl<'a> Reader<'a> {
     }
 
     fn function(&mut self, start: usize) -> Result<Flow<'a>, Fault> {
-        let name = self.skip_to("the function's name", |token, _| token.text.starts_with('@'))?;
+        let name = self.skip_to("the function's name", |token, _| {
+            token.text.starts_with('@')
+        })?;
         self.skip_to("`(`", |token, _| token.text == "(")?;
         let next_number = self.count_parameters(start)?;
         // Prefix and prologue data may have braces too, but those do not end their line.
@@ -53,7 +72,13 @@ impl<'a> Reader<'a> {
             let is_metadata = std::mem::replace(&mut previous, token.text) == "!";
             token.text == "{" && !is_metadata && (!has_data || ahead.starts_with(['\n', ';']))
         })?;
-        body::read(&mut self.lexer, unquote(&name.text[1..]), start, next_number, self.with_code)
+        body::read(
+            &mut self.lexer,
+            unquote(&name.text[1..]),
+            start,
+            next_number,
+            self.with_code,
+        )
     }
 
     fn skip_to(
@@ -85,7 +110,10 @@ impl<'a> Reader<'a> {
                         Some(name) => name.parse().ok(),
                         None => (tokens > 0 && last != "...").then_some(next_number),
                     };
-                    (next_number, tokens) = (taken.map_or(next_number, |number| number.saturating_add(1)), 0);
+                    (next_number, tokens) = (
+                        taken.map_or(next_number, |number| number.saturating_add(1)),
+                        0,
+                    );
                     if token.depth == 0 {
                         return Ok(next_number);
                     }
