@@ -1,6 +1,6 @@
 //! Dominance frontiers.
 
-use super::crossings::{Crossings, Report};
+use crate::analysis::index::crossings::{Crossings, Report};
 use crate::dom::shape::Shape;
 use crate::graph::Id;
 use crate::{DominatorTree, FlowGraph, Node};

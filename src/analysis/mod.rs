@@ -4,17 +4,11 @@
 //! memory, and `new` and `clear` give an empty one. It keeps all that it needs, so it borrows
 //! neither the graph nor the tree. The two must match; if they do not, `compute` may panic.
 
-mod closure;
 mod control;
-mod crossings;
-mod equivalence;
 mod frontiers;
+mod index;
 mod loops;
-mod nearest;
-mod nesting;
 mod phis;
-mod range_min;
-mod wavelet;
 
 pub use control::ControlDependence;
 pub use frontiers::Frontiers;

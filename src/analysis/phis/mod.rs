@@ -4,7 +4,7 @@ mod live_range;
 mod pruning;
 
 use super::Frontiers;
-use super::nearest::Nearest;
+use crate::analysis::index::nearest::Nearest;
 use crate::graph::lists::{Column, Lists};
 use crate::graph::search::Pre;
 use crate::{DominatorTree, FlowGraph, Node};

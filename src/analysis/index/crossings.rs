@@ -17,13 +17,13 @@ use smallvec::SmallVec;
 
 /// What to report when several edges from a subtree lead to one node.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Report {
+pub(in crate::analysis) enum Report {
     FirstEdge,
     EverySource,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Crossings {
+pub(in crate::analysis) struct Crossings {
     /// Source and target, with parallel edges merged.
     pub edges: Vec<(Pre, Pre)>,
     pub keys: RangeMin,

@@ -1,12 +1,14 @@
 //! The loop forest and its queries.
 
-use super::nesting::Nesting;
+mod nesting;
+
 use crate::dom::shape::Shape;
 use crate::graph::lists::{Column, Lists};
 use crate::graph::search::{Pre, Search};
 use crate::graph::{FlowGraph, Id, Node};
 use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData};
+use nesting::Nesting;
 
 /// The loops of a graph and how they nest, irreducible ones too, in O(m log n) time.
 ///

@@ -1,6 +1,6 @@
 //! The branches that control a growing set of nodes.
 
-use super::crossings::Crossings;
+use crate::analysis::index::crossings::Crossings;
 use crate::dom::shape::Shape;
 use crate::graph::Node;
 use alloc::{vec, vec::Vec};

@@ -5,7 +5,7 @@ use crate::graph::search::Pre;
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Nearest {
+pub(in crate::analysis) struct Nearest {
     /// The answer is constant between these points of the preorder.
     changes: Vec<(Pre, Option<Pre>)>,
     chosen: Vec<Pre>,

@@ -1,16 +1,19 @@
 //! Control dependence: dominance frontiers of the reversed graph.
 
-use super::closure::Closure;
-use super::crossings::{Crossings, Report};
-use super::equivalence::Equivalence;
+mod closure;
+mod equivalence;
+
+use crate::analysis::index::crossings::{Crossings, Report};
 use crate::dom::shape::Shape;
 use crate::graph::Id;
 use crate::graph::lists::Lists;
 use crate::graph::search::Pre;
 use crate::{FlowGraph, Node, PostDominatorTree};
 use alloc::vec::Vec;
+use closure::Closure;
 use core::iter::successors;
 use core::marker::PhantomData;
+use equivalence::Equivalence;
 
 /// Which branches decide whether each node runs.
 ///

@@ -4,7 +4,7 @@
 //! node's edges then all start below the lower node, and so are among that one's. Each node keeps
 //! its set as a linked list, made from its children's lists.
 
-use super::crossings::Crossings;
+use crate::analysis::index::crossings::Crossings;
 use crate::dom::shape::Shape;
 use crate::graph::lists::{Column, Lists};
 use crate::graph::search::Pre;
