@@ -1,6 +1,7 @@
 //! The scale curves as one SVG, with a log-log panel for each family.
 
-use crate::scale::{NAMES, SIZES};
+pub const SIZES: [usize; 7] = [1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000];
+pub const NAMES: [&str; 3] = ["lindom", "cranelift", "llvm"];
 
 /// By contender, one figure for each size that it finished.
 pub type Curves = [Vec<f64>; 3];

@@ -3,13 +3,10 @@
 use crate::contenders::{cranelift, from_llvm, lindom};
 use crate::graphs::{FAMILIES, edges, family};
 use crate::llvm::Llvm;
-use crate::plot::{Curves, draw};
+use crate::plot::{Curves, NAMES, SIZES, draw};
 use crate::race::race;
 use lindom::FlowGraph;
 use std::path::Path;
-
-pub const SIZES: [usize; 7] = [1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000];
-pub const NAMES: [&str; 3] = ["lindom", "cranelift", "llvm"];
 
 /// A peer stops once a pass takes this many nanoseconds. The next could take ten times as long.
 const PATIENCE: f64 = 3e8;

@@ -1,7 +1,7 @@
 //! Sections 4.1 and 4.2: each tree keeps its selfcontained nodes in a heap, and each of those the
 //! set of nodes that it answers for.
 
-use super::meldable::{Entry, meld};
+use super::meldable::{Entry, Item, meld};
 use crate::dom::driver::{Forest, Key};
 use crate::dom::sets::DisjointSets;
 use crate::dom::steps::step;
@@ -9,12 +9,6 @@ use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
 use alloc::vec::Vec;
 use cranelift_entity::PrimaryMap;
-
-/// A node of the tree that the heaps work on, numbered as it is added.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Item(pub u32);
-cranelift_entity::entity_impl!(Item);
-crate::entity_node!(Item);
 
 /// Lemma 3. A root stays out of its own heap until it is linked, so its key is free to decrease.
 #[derive(Clone, Default)]

@@ -1,10 +1,15 @@
 //! Skew heaps: max-heaps that meld in O(log n) amortized time, without recursion.
 
-use super::heaps::Item;
 use crate::dom::driver::Key;
 use crate::dom::steps::step;
 use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::PackedOption;
+
+/// A node of the tree that the heaps work on, numbered as it is added.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Item(pub u32);
+cranelift_entity::entity_impl!(Item);
+crate::entity_node!(Item);
 
 /// A heap, named by its greatest item.
 pub(super) type Heap = PackedOption<Item>;

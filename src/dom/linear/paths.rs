@@ -3,7 +3,8 @@
 //! The paper keeps branching nodes apart from its I-paths. Here each is the bottom of one, so the
 //! reduced tree has I-nodes only, and fewer than two for each leaf.
 
-use super::heaps::{Item, RootedHeaps};
+use super::heaps::RootedHeaps;
+use super::meldable::Item;
 use super::stack::{Stack, place};
 use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;

@@ -2,13 +2,15 @@
 
 use super::ParseErrorKind::{NoResult, Redefined, Undefined};
 use super::lexer::{BRACKETS, Lexer, Name, PARENTHESES, Parsed, type_named};
-use super::parser::Signatures;
 use crate::ir::function::Offset;
 use crate::ir::{
-    Block, Callee, Condition, Edge, Function, Instruction, Op, Scalar, Value, Variable,
+    Block, Callee, Condition, Edge, Function, Instruction, Op, Scalar, Signature, Value, Variable,
 };
 use alloc::{borrow::Cow, vec::Vec};
 use hashbrown::HashMap;
+
+/// The functions that a body may call.
+pub(super) type Signatures<'a> = HashMap<Cow<'a, str>, Signature>;
 
 /// Names that may be used before they are defined.
 struct Scope<'a, E> {

@@ -1,14 +1,10 @@
 //! Parsing a module: the functions' headers first, so that a call may precede its callee.
 
-use super::body::parse_body;
+use super::body::{Signatures, parse_body};
 use super::lexer::{Lexer, Name, PARENTHESES, Parsed};
 use super::{ParseError, ParseErrorKind};
 use crate::ir::{Function, Module, Signature};
-use alloc::borrow::Cow;
 use core::str::FromStr;
-use hashbrown::HashMap;
-
-pub(super) type Signatures<'a> = HashMap<Cow<'a, str>, Signature>;
 
 /// Parses the text of an `.ir` file. The result has yet to be verified.
 impl FromStr for Module {
