@@ -24,19 +24,29 @@
 //! | `cranelift` | analyses and `cranelift::SlotPromoter` on Cranelift's functions |
 //! | `jit` | that, and `cranelift::Jit` |
 //! | `cli` (default) | that, and the `lindom` command |
-#![no_std]
+#![cfg_attr(not(feature = "cli"), no_std)]
 
 extern crate alloc;
 #[cfg(any(test, feature = "jit"))]
 extern crate std;
 
 pub mod analysis;
+// Public only so that the binary can reach the private layers. It is no part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 #[cfg(feature = "cranelift")]
 pub mod cranelift;
 pub mod dom;
+#[cfg(feature = "cli")]
+mod filetest;
+#[cfg(feature = "cli")]
+mod formats;
 pub mod graph;
 pub mod ir;
 pub mod passes;
+#[cfg(feature = "cli")]
+mod report;
 
 /// The version of `cranelift-entity` that lindom is built on, for maps keyed by the IR's entities.
 pub use cranelift_entity as entity;

@@ -2,7 +2,7 @@
 
 #[path = "support/graphs.rs"]
 mod graphs;
-#[path = "../src/cli/filetest/oracle.rs"]
+#[path = "../src/filetest/oracle.rs"]
 mod oracle;
 
 use fastrand::Rng;

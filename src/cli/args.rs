@@ -1,10 +1,11 @@
 //! The command line.
 
+use crate::Algorithm;
+use crate::filetest::program::Engine;
 use crate::formats::Format;
 use crate::report::Show;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use lindom::Algorithm;
 use std::path::PathBuf;
 
 /// Dominators in linear time, and what they feed.
@@ -172,12 +173,6 @@ pub struct Run {
     /// The arguments of `main`
     #[arg(allow_negative_numbers = true)]
     pub args: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Engine {
-    Jit,
-    Interpreter,
 }
 
 #[derive(Args)]

@@ -29,7 +29,7 @@ static SPINNER: LazyLock<ProgressBar> = LazyLock::new(|| {
 });
 
 pub fn show(activity: &str) {
-    SPINNER.set_message(crate::error::printable(activity).into_owned());
+    SPINNER.set_message(crate::formats::printable(activity).into_owned());
 }
 
 /// Takes the spinner off the screen while something else is written.

@@ -1,13 +1,12 @@
 //! `lindom analyze`: functions in parallel, a batch at a time, written in order.
 
-use crate::args::{Analyze, ReportFormat};
-use crate::error::{Error, Fault, Problem};
-use crate::formats::{Flow, Flows, Options};
-use crate::output::Output;
-use crate::progress;
+use crate::cli::args::{Analyze, ReportFormat};
+use crate::cli::error::{Error, warn};
+use crate::cli::output::Output;
+use crate::cli::progress;
+use crate::formats::{Fault, Flow, Flows, Options, Problem, Source};
 use crate::report::html::{self, Page};
 use crate::report::{Facts, Request, Show, dot, json, text};
-use crate::source::Source;
 use rayon::prelude::*;
 use std::io::{self, Write};
 use std::path::Path;
@@ -169,7 +168,7 @@ impl Job<'_> {
             for report in reports {
                 match report {
                     Ok(report) => self.emit(report, out, tally)?,
-                    Err(fault) => tally.fail(&source.error(fault), out)?,
+                    Err(fault) => tally.fail(&source.error(fault).into(), out)?,
                 }
             }
             out.flush()?;
@@ -177,9 +176,9 @@ impl Job<'_> {
         // A module may well hold only declarations. An empty file is more likely an accident.
         if seen == 0 && self.args.selection.function.is_none() {
             if source.text.trim().is_empty() {
-                return Err(source.error(Problem::rule("the input is empty")));
+                return Err(source.error(Problem::rule("the input is empty")).into());
             }
-            source.warn(self.args.selection.nothing_found());
+            warn(&source, self.args.selection.nothing_found());
         }
         Ok(())
     }

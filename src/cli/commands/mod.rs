@@ -6,12 +6,11 @@ mod run;
 mod test;
 mod why;
 
-use crate::args::{Cli, Command, Selection};
-use crate::error::{Error, Fault, Problem};
-use crate::formats::{Flow, Flows, Format, Options};
-use crate::source::Source;
+use crate::cli::args::{Cli, Command, Selection};
+use crate::cli::error::{Error, warn};
+use crate::formats::{Fault, Flow, Flows, Format, Options, Problem, Source};
+use crate::passes::Pipeline;
 use clap::CommandFactory;
-use lindom::passes::Pipeline;
 use std::io::Write;
 
 pub fn execute(command: Command) -> Result<(), Error> {
@@ -58,7 +57,7 @@ impl Selection {
                         let entry = find_block(&flow, entry)?;
                         flow.graph = flow.graph.with_entry(entry);
                     } else if let Some(doubt) = &flow.doubt {
-                        source.warn(flow.fault(doubt));
+                        warn(source, flow.fault(doubt));
                     }
                     Ok(flow)
                 }),

@@ -1,14 +1,13 @@
 //! `lindom opt`: passes on lindom's IR or on CLIF.
 
-use crate::args::{CodeFormat, Opt};
-use crate::error::{Error, Fault, Problem};
-use crate::formats::{Format, clif};
-use crate::output::Output;
-use crate::progress;
+use crate::cli::args::{CodeFormat, Opt};
+use crate::cli::error::{Error, warn};
+use crate::cli::output::Output;
+use crate::cli::progress;
+use crate::cranelift::SlotPromoter;
+use crate::formats::{Fault, Format, Problem, Source, clif};
+use crate::passes::Pipeline;
 use crate::report::html::{self, Page};
-use crate::source::Source;
-use lindom::cranelift::SlotPromoter;
-use lindom::passes::Pipeline;
 use std::fmt::Display;
 use std::io::Write;
 use std::time::{Duration, Instant};
@@ -137,10 +136,13 @@ fn on_clif(args: &Opt, source: &Source, log: &mut Log) -> Result<Box<dyn Display
         let is_valid = invalid.is_none();
         if let Some(Fault { problem, offset }) = invalid {
             parsed.check_printable()?;
-            source.warn(Fault {
-                problem: Problem::rule(format!("{problem}; it is left as it is")),
-                offset,
-            });
+            warn(
+                source,
+                Fault {
+                    problem: Problem::rule(format!("{problem}; it is left as it is")),
+                    offset,
+                },
+            );
         }
         log.begin(&parsed.name(), &parsed.func);
         for _ in args

@@ -1,11 +1,11 @@
 //! `lindom run`.
 
-use crate::args::Run;
-use crate::error::{Error, Problem};
-use crate::formats::Format;
-use crate::output::Output;
-use crate::source::Source;
-use crate::{program, progress};
+use crate::cli::args::Run;
+use crate::cli::error::Error;
+use crate::cli::output::Output;
+use crate::cli::progress;
+use crate::filetest::program;
+use crate::formats::{Format, Problem, Source};
 use std::fmt;
 use std::io::{self, IsTerminal, Write};
 
@@ -59,7 +59,6 @@ pub fn execute(args: &Run) -> Result<(), Error> {
         writeln!(printed.out, "{result}")?;
     }
     printed.out.commit()?;
-    result
-        .map(drop)
-        .map_err(|error| source.error(Problem::other(error)))
+    result.map_err(|error| source.error(Problem::other(error)))?;
+    Ok(())
 }

@@ -1,10 +1,11 @@
 //! `lindom test`: finds filetests and reports on them.
 
-use crate::args::Test;
-use crate::error::{Error, Problem};
+use crate::cli::args::Test;
+use crate::cli::error::Error;
+use crate::cli::output::Output;
+use crate::cli::progress;
 use crate::filetest::{self, Verdict};
-use crate::output::Output;
-use crate::progress;
+use crate::formats::Problem;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -34,7 +35,7 @@ pub fn execute(args: &Test) -> Result<(), Error> {
                     failed += 1;
                 }
                 Err(error) => {
-                    error.report();
+                    Error::Input(error).report();
                     writeln!(out, "FAILED {name}")?;
                     failed += 1;
                 }

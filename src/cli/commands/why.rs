@@ -1,17 +1,16 @@
 //! `lindom why`: whether one block dominates another, with the evidence.
 
 use super::find_block;
-use crate::args::Why;
-use crate::error::{Error, Fault, Problem, printable};
-use crate::formats::{BlockId, Flow, Options};
-use crate::output::Output;
-use crate::source::Source;
-use lindom::DominatorTree;
-use lindom::graph::path_avoiding;
+use crate::DominatorTree;
+use crate::cli::args::Why;
+use crate::cli::error::Error;
+use crate::cli::output::Output;
+use crate::formats::{BlockId, Fault, Flow, Options, Problem, Source, printable};
+use crate::graph::path_avoiding;
 use std::io::Write;
 
 pub fn execute(args: &Why) -> Result<(), Error> {
-    crate::progress::show(&format!("reading {}", args.file.display()));
+    crate::cli::progress::show(&format!("reading {}", args.file.display()));
     let source = Source::read(&args.file)?;
     let (flow, a, b) = locate(args, &source).map_err(|fault| source.error(fault))?;
     let mut out = Output::open(None)?;

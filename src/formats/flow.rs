@@ -1,0 +1,126 @@
+//! A function as `analyze` sees it, whatever file it came from.
+
+use crate::Graph;
+use crate::formats::{Fault, Problem};
+use hashbrown::HashMap;
+use std::borrow::Cow;
+
+const MAX_BLOCKS: usize = 5_000_000;
+const MAX_EDGES: usize = 25_000_000;
+
+/// A block's place in its [`Flow`], which is also its node in the graph.
+pub type BlockId = u32;
+
+pub struct Flow<'a> {
+    pub name: Cow<'a, str>,
+    /// Where it starts in its file.
+    pub offset: Option<usize>,
+    pub graph: Graph,
+    pub blocks: Vec<Cow<'a, str>>,
+    /// Each block's code. It may be shorter than `blocks`.
+    pub code: Vec<Cow<'a, str>>,
+    /// Each variable, and the blocks that assign it.
+    pub variables: Vec<(Cow<'a, str>, Vec<BlockId>)>,
+    /// Why the entry is only a guess, if it is.
+    pub doubt: Option<String>,
+}
+
+impl Flow<'_> {
+    pub fn block(&self, id: BlockId) -> &str {
+        &self.blocks[id as usize]
+    }
+
+    pub fn code(&self, id: BlockId) -> &str {
+        self.code.get(id as usize).map_or("", |code| code)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = BlockId> + Clone + use<> {
+        0..self.blocks.len() as BlockId
+    }
+
+    pub fn find(&self, name: &str) -> Result<BlockId, Fault> {
+        let found = self.ids().find(|&id| self.block(id) == name);
+        found.ok_or_else(|| self.fault(format!("there is no block `{name}`")))
+    }
+
+    pub fn fault(&self, message: impl std::fmt::Display) -> Fault {
+        Fault {
+            problem: Problem::rule(format!("in function `{}`: {message}", self.name)),
+            offset: self.offset,
+        }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let variables = self.variables.iter().map(|variable| &variable.0);
+        self.blocks
+            .iter()
+            .chain(variables)
+            .chain([&self.name])
+            .map(|name| &**name)
+    }
+}
+
+/// Collects blocks by name, and edges, within the limits.
+#[derive(Default)]
+pub(super) struct FlowBuilder<'a> {
+    pub blocks: Vec<Cow<'a, str>>,
+    pub edges: Vec<(BlockId, BlockId)>,
+    ids: HashMap<Cow<'a, str>, BlockId>,
+}
+
+impl<'a> FlowBuilder<'a> {
+    pub fn find(&self, name: &str) -> Option<BlockId> {
+        self.ids.get(name).copied()
+    }
+
+    /// The block of this name, which is added if it is new.
+    pub fn block(&mut self, name: impl Into<Cow<'a, str>>) -> Result<BlockId, Problem> {
+        let id = *self.ids.entry(name.into()).or_insert_with_key(|name| {
+            self.blocks.push(name.clone());
+            self.blocks.len() as BlockId - 1
+        });
+        if self.blocks.len() > MAX_BLOCKS {
+            Err(Problem::Limit(MAX_BLOCKS, "blocks in a function"))
+        } else {
+            Ok(id)
+        }
+    }
+
+    /// Adds an edge from each source to each target.
+    pub fn connect(&mut self, sources: &[BlockId], targets: &[BlockId]) -> Result<(), Problem> {
+        if sources.len().saturating_mul(targets.len()) > MAX_EDGES - self.edges.len() {
+            return Err(Problem::Limit(MAX_EDGES, "edges in a function"));
+        }
+        self.edges.extend(
+            sources
+                .iter()
+                .flat_map(|&from| targets.iter().map(move |&to| (from, to))),
+        );
+        Ok(())
+    }
+
+    /// The first block is the entry.
+    pub fn finish(
+        self,
+        name: impl Into<Cow<'a, str>>,
+        offset: Option<usize>,
+    ) -> Result<Flow<'a>, Fault> {
+        let (blocks, code, variables) = (self.blocks, Vec::new(), Vec::new());
+        drop(self.ids);
+        let graph = Graph::from_edges(blocks.len(), self.edges);
+        let flow = Flow {
+            name: name.into(),
+            offset,
+            graph,
+            blocks,
+            code,
+            variables,
+            doubt: None,
+        };
+        if flow.blocks.is_empty() {
+            Err(flow.fault("it has no blocks"))
+        } else {
+            Ok(flow)
+        }
+    }
+}

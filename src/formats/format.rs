@@ -1,0 +1,112 @@
+//! The formats, and which reader takes each.
+
+use super::{Fault, Flow, Problem, Source, bril, cfg, clif, dot, ir, llvm};
+use crate::FlowGraph;
+use crate::ir::Module;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Ir,
+    Cfg,
+    /// Text or JSON
+    #[value(alias = "json", alias = "bril-json")]
+    Bril,
+    Clif,
+    #[value(alias = "ll")]
+    Llvm,
+    #[value(alias = "gv")]
+    Dot,
+}
+
+/// A file's functions, parsed as they are asked for where the format allows. An error ends them.
+pub type Flows<'a> = Box<dyn Iterator<Item = Result<Flow<'a>, Fault>> + 'a>;
+
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    /// Keep each block's code, for pictures.
+    pub with_code: bool,
+    /// Take IR that does not verify.
+    pub unverified: bool,
+}
+
+impl Format {
+    pub fn flows(self, source: &Source, options: Options) -> Flows<'_> {
+        let text = &source.text;
+        let flows = match self {
+            Self::Cfg => until_error(cfg::Reader::new(text), cfg::Reader::next_graph),
+            Self::Llvm => until_error(
+                llvm::Reader::new(text, options.with_code),
+                llvm::Reader::next_function,
+            ),
+            Self::Dot => each(dot::read(text, options.with_code), Ok),
+            Self::Clif => each(
+                clif::File::parse(text).map(|file| file.functions),
+                move |func| func.flow(options.with_code),
+            ),
+            Self::Ir | Self::Bril => {
+                let module = if options.unverified {
+                    self.unverified_module(source)
+                } else {
+                    self.module(source)
+                };
+                let defined = |module: Module| {
+                    module
+                        .into_iter()
+                        .filter(|func| func.entry().is_some())
+                        .collect()
+                };
+                each(module.map(defined), move |func| {
+                    ir::flow(&func, options.with_code)
+                })
+            }
+        };
+        Box::new(flows.map(|flow| {
+            let flow = flow?;
+            source.check_intact(|| flow.names()).map(|()| flow)
+        }))
+    }
+
+    /// The file as a program that verifies.
+    pub fn module(self, source: &Source) -> Result<Module, Fault> {
+        let module = self.unverified_module(source)?;
+        module.verify()?;
+        Ok(module)
+    }
+
+    pub fn unverified_module(self, source: &Source) -> Result<Module, Fault> {
+        let module = match self {
+            Self::Ir => source.text.parse()?,
+            Self::Bril => bril::read(&source.text)?,
+            _ => {
+                return Err(Problem::rule(
+                    "this command takes lindom's IR or Bril; `analyze` takes this file",
+                )
+                .into());
+            }
+        };
+        source.check_intact(|| [module.to_string()])?;
+        Ok(module)
+    }
+}
+
+fn until_error<'a, R: 'a>(
+    reader: R,
+    next: fn(&mut R) -> Result<Option<Flow<'a>>, Fault>,
+) -> Flows<'a> {
+    let mut reader = Some(reader);
+    Box::new(std::iter::from_fn(move || {
+        let item = next(reader.as_mut()?).transpose();
+        reader.take_if(|_| !matches!(item, Some(Ok(_))));
+        item
+    }))
+}
+
+fn each<'a, T: 'a>(
+    items: Result<Vec<T>, Fault>,
+    convert: impl Fn(T) -> Result<Flow<'a>, Fault> + 'a,
+) -> Flows<'a> {
+    match items {
+        Ok(items) => Box::new(items.into_iter().map(convert)),
+        Err(fault) => Box::new(std::iter::once(Err(fault))),
+    }
+}

@@ -1,0 +1,45 @@
+//! Reading other people's files. Filetests need only lindom's own IR; the command reads the rest.
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, reason = "the command uses the rest")
+)]
+
+mod diagnostic;
+mod excerpt;
+mod flow;
+pub mod ir;
+mod problem;
+pub mod source;
+
+#[cfg(feature = "cli")]
+mod bril;
+#[cfg(feature = "cli")]
+mod cfg;
+#[cfg(feature = "cli")]
+pub mod clif;
+#[cfg(feature = "cli")]
+mod detect;
+#[cfg(feature = "cli")]
+mod dot;
+#[cfg(feature = "cli")]
+mod format;
+#[cfg(feature = "cli")]
+mod llvm;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
+
+pub use diagnostic::Diagnostic;
+pub use excerpt::{printable, shorten};
+pub use flow::{BlockId, Flow};
+#[cfg(feature = "cli")]
+pub use format::{Flows, Format, Options};
+pub use problem::{Fault, Problem};
+pub use source::Source;
+
+/// How deep subgraphs and types may nest.
+const MAX_NESTING: usize = 100;
+
+/// Where `part`, which is a slice of `text`, starts.
+pub fn offset_in(text: &str, part: &str) -> usize {
+    part.as_ptr().addr() - text.as_ptr().addr()
+}

@@ -1,0 +1,5 @@
+//! The `lindom` command.
+
+fn main() -> std::process::ExitCode {
+    lindom::cli::main()
+}

@@ -1,0 +1,104 @@
+//! Graphviz: one digraph for each thing that is shown, or the flow graph if nothing is.
+
+use super::Facts;
+use super::facts::sorted;
+use crate::FlowGraph;
+use crate::dom::{Direction, DominanceTree};
+use crate::formats::{BlockId, printable, shorten};
+use std::io::{self, Write};
+
+const MAX_LINES: usize = 40;
+
+pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
+    if facts.dominators.is_none() && facts.post_dominators.is_none() && facts.control.is_none() {
+        let flow = &facts.flow;
+        let edges = flow
+            .ids()
+            .flat_map(|from| flow.graph.successors(from).map(move |to| (from, to)));
+        return digraph(facts, "control flow", true, edges, out);
+    }
+    facts
+        .dominators
+        .iter()
+        .try_for_each(|tree| digraph(facts, "dominators", false, tree_edges(tree), out))?;
+    facts
+        .post_dominators
+        .iter()
+        .try_for_each(|tree| digraph(facts, "post-dominators", false, tree_edges(tree), out))?;
+    facts.control.iter().try_for_each(|control| {
+        let edges = facts.blocks().flat_map(|to| {
+            sorted(control.controlling_nodes(to))
+                .into_iter()
+                .map(move |from| (from, to))
+        });
+        digraph(facts, "control dependence", false, edges, out)
+    })
+}
+
+fn tree_edges<D: Direction>(
+    tree: &DominanceTree<BlockId, D>,
+) -> impl Iterator<Item = (BlockId, BlockId)> {
+    tree.preorder()
+        .filter_map(|block| Some((tree.idom(block)?, block)))
+}
+
+fn digraph(
+    facts: &Facts,
+    title: &str,
+    is_flow: bool,
+    edges: impl Iterator<Item = (BlockId, BlockId)>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let flow = &facts.flow;
+    writeln!(out, "digraph {} {{", id(&flow.name))?;
+    writeln!(
+        out,
+        "  label=\"{}: {title}\"; labelloc=t;",
+        label(&flow.name)
+    )?;
+    writeln!(out, "  node [shape=box, fontname=monospace];")?;
+    let dead = facts
+        .unreachable()
+        .filter(|_| is_flow)
+        .map(|block| (block, ", style=dashed"));
+    for (block, style) in facts.blocks().map(|block| (block, "")).chain(dead) {
+        let mut code = flow.code(block).lines().filter(|_| is_flow);
+        let mut lines: Vec<_> = [flow.block(block)]
+            .into_iter()
+            .chain(code.by_ref().take(MAX_LINES))
+            .map(label)
+            .collect();
+        lines.extend(code.next().map(|_| "...".into()));
+        let end = if lines.len() > 1 { "\\l" } else { "" };
+        writeln!(
+            out,
+            "  {} [label=\"{}{end}\"{style}];",
+            id(flow.block(block)),
+            lines.join("\\l  ")
+        )?;
+    }
+    for (from, to) in edges {
+        writeln!(out, "  {} -> {};", id(flow.block(from)), id(flow.block(to)))?;
+    }
+    writeln!(out, "}}")
+}
+
+fn escape(text: &str) -> String {
+    printable(text).replace('\\', "\\\\").replace('"', "\\\"")
+}
+
+/// In pieces, since Graphviz limits the length of a string.
+fn id(mut name: &str) -> String {
+    let mut pieces = Vec::new();
+    while pieces.is_empty() || !name.is_empty() {
+        let piece;
+        (piece, name) = name.split_at(name.floor_char_boundary(1000));
+        pieces.push(format!("\"{}\"", escape(piece)));
+    }
+    pieces.join(" + ")
+}
+
+/// Graphviz reads entities in labels.
+fn label(line: &str) -> String {
+    escape(&shorten(line, 100)).replace('&', "&amp;")
+}

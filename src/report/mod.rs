@@ -1,0 +1,18 @@
+//! Results as text, JSON, DOT and HTML. Filetests need only the text.
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, reason = "the command uses the rest")
+)]
+
+#[cfg(feature = "cli")]
+pub mod dot;
+mod facts;
+#[cfg(feature = "cli")]
+pub mod html;
+#[cfg(feature = "cli")]
+pub mod json;
+mod output_file;
+pub mod text;
+
+pub use facts::{Facts, Request, Show};
+pub use output_file::OutputFile;
