@@ -23,8 +23,9 @@
 //! | `petgraph` | `graph::Rooted`, for petgraph's graphs |
 //! | `cranelift` | analyses and `cranelift::SlotPromoter` on Cranelift's functions |
 //! | `jit` | that, and `cranelift::Jit` |
-//! | `cli` (default) | that, and the `lindom` command |
-#![cfg_attr(not(feature = "cli"), no_std)]
+//! | `filetest` | `filetest::Runner`, for snapshot tests of your own passes |
+//! | `cli` (default) | `jit`, `filetest`, and the `lindom` command |
+#![cfg_attr(not(feature = "filetest"), no_std)]
 
 extern crate alloc;
 #[cfg(any(test, feature = "jit"))]
@@ -38,14 +39,14 @@ pub mod cli;
 #[cfg(feature = "cranelift")]
 pub mod cranelift;
 pub mod dom;
-#[cfg(feature = "cli")]
-mod filetest;
-#[cfg(feature = "cli")]
+#[cfg(feature = "filetest")]
+pub mod filetest;
+#[cfg(feature = "filetest")]
 mod formats;
 pub mod graph;
 pub mod ir;
 pub mod passes;
-#[cfg(feature = "cli")]
+#[cfg(feature = "filetest")]
 mod report;
 
 /// The version of `cranelift-entity` that lindom is built on, for maps keyed by the IR's entities.

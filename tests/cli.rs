@@ -312,3 +312,30 @@ fn version_and_completions() {
             .contains("--input-format")
     );
 }
+
+#[test]
+fn a_folder_may_hold_clif_that_is_only_cranelifts() {
+    let body = "function %f() {\nblock0:\nreturn\n}\n";
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [
+        ("dump.clif", body.to_owned()),
+        ("run.clif", format!("test run\ntarget x86_64\n{body}")),
+        (
+            "theirs.clif",
+            format!("test domtree\n{body}; check: block0"),
+        ),
+        ("ours.clif", format!("test compile\ntest domtree\n{body}")),
+    ] {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    let folder = folder.path().to_str().unwrap();
+    let summary = lindom(&["test", folder, "--bless"], "").success();
+    assert!(
+        summary.ends_with("ours.clif\n0 passed, 0 failed, 1 blessed\n"),
+        "{summary}"
+    );
+    assert_eq!(
+        lindom(&["test", folder], "").success(),
+        "1 passed, 0 failed\n"
+    );
+}

@@ -1,7 +1,6 @@
 //! The command line.
 
 use crate::Algorithm;
-use crate::filetest::program::Engine;
 use crate::formats::Format;
 use crate::report::Show;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -175,9 +174,15 @@ pub struct Run {
     pub args: Vec<String>,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Engine {
+    Jit,
+    Interpreter,
+}
+
 #[derive(Args)]
 pub struct Test {
-    /// Filetests, or folders to search for .ir files
+    /// Filetests, or folders to search for .ir and .clif filetests
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Rewrite each snapshot that differs, if the new result passes its checks

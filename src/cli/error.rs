@@ -32,20 +32,20 @@ impl Error {
         Self::Input(Diagnostic::in_file(file, problem))
     }
 
-    pub fn report(&self) {
-        complain(AnsiColor::Red, "error", self);
-    }
-
     pub fn exit(self) -> ExitCode {
         match &self {
             Self::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 return ExitCode::SUCCESS;
             }
             Self::Reported => {}
-            _ => self.report(),
+            _ => report(&self),
         }
         ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
     }
+}
+
+pub fn report(message: &dyn fmt::Display) {
+    complain(AnsiColor::Red, "error", message);
 }
 
 pub fn warn(source: &Source, fault: impl Into<Fault>) {

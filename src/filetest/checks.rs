@@ -1,36 +1,54 @@
 //! What a result must satisfy before it is compared with its snapshot.
 
 use super::oracle::{Oracle, Set};
+use crate::Algorithm;
 use crate::entity::EntityRef;
 use crate::formats::{BlockId, Fault, Flow, Problem, ir};
-use crate::ir::{Function, Module, Op};
-use crate::report::Facts;
+use crate::ir::{Block, Function, Module, Op};
+use crate::passes::Ssa;
+use crate::report::{Facts, Request, Show, text};
 
 /// The oracle is cubic at worst.
 const MAX_BLOCKS: usize = 1_000;
 
 fn oracle(flow: &Flow) -> Result<Oracle, Problem> {
-    let is_small = flow.blocks.len() <= MAX_BLOCKS;
-    is_small
-        .then(|| Oracle::of(&flow.graph))
-        .ok_or(Problem::Limit(
+    if flow.blocks.len() > MAX_BLOCKS {
+        return Err(Problem::Limit(
             MAX_BLOCKS,
             "blocks in a filetest's function",
-        ))
+        ));
+    }
+    Ok(Oracle::of(&flow.graph))
 }
 
+/// Fails at the first block for which `holds` is false.
 fn require(flow: &Flow, what: &str, holds: impl Fn(BlockId) -> bool) -> Result<(), Fault> {
-    let wrong = flow.ids().find(|&block| !holds(block));
-    wrong.map_or(Ok(()), |block| {
-        Err(flow.fault(format_args!(
-            "the {what} of `{}` is not what its definition gives",
-            flow.block(block)
-        )))
-    })
+    let Some(wrong) = flow.ids().find(|&block| !holds(block)) else {
+        return Ok(());
+    };
+    let name = flow.block(wrong);
+    Err(flow.fault(format!(
+        "the {what} of `{name}` is not what its definition gives"
+    )))
 }
 
-pub fn analyses(facts: &Facts) -> Result<(), Fault> {
-    let (flow, oracle) = (&facts.flow, oracle(&facts.flow)?);
+/// One analysis of `flow` as text, once it has passed its certificates and its definition.
+pub(super) fn report(flow: Flow, show: Show) -> Result<String, Fault> {
+    let request = Request {
+        show: vec![show],
+        algorithm: Algorithm::default(),
+        verify: true,
+    };
+    let facts = request.analyze(flow)?;
+    against_definitions(&facts)?;
+    let mut report = Vec::new();
+    text::write(&facts, &mut report).map_err(Problem::other)?;
+    Ok(String::from_utf8_lossy(&report).into())
+}
+
+fn against_definitions(facts: &Facts) -> Result<(), Fault> {
+    let flow = &facts.flow;
+    let oracle = oracle(flow)?;
     if let Some(tree) = &facts.dominators {
         require(flow, "idom", |block| tree.idom(block) == oracle.idom(block))?;
     }
@@ -45,85 +63,71 @@ pub fn analyses(facts: &Facts) -> Result<(), Fault> {
         })?;
     }
     if let Some(control) = &facts.control {
-        let branches = |block| {
-            oracle
-                .controlling_edges(block)
-                .into_iter()
-                .map(|edge| edge.0)
-                .collect()
-        };
         require(flow, "control dependence", |block| {
-            Set::from_iter(control.controlling_nodes(block)) == branches(block)
+            let edges = oracle.controlling_edges(block);
+            let branches: Set = edges.into_iter().map(|(branch, _)| branch).collect();
+            Set::from_iter(control.controlling_nodes(block)) == branches
         })?;
     }
     if let Some(forest) = &facts.loops {
         let loops = oracle.loops();
-        let header = |block| {
-            loops
-                .iter()
-                .rfind(|found| found.1.contains(&block))
-                .map(|found| found.0)
-        };
         require(flow, "loop", |block| {
-            forest.innermost(block).map(|inner| inner.header()) == header(block)
+            let innermost = loops.iter().rfind(|(_, nodes)| nodes.contains(&block));
+            let header = innermost.map(|&(header, _)| header);
+            forest.innermost(block).map(|inner| inner.header()) == header
         })?;
     }
-    for ((_, phis), (_, definitions)) in facts.phis().into_iter().flatten().zip(&flow.variables) {
-        let expected = oracle.phis(definitions);
-        require(flow, "phi", |block| {
-            phis.contains(&block) == expected.contains(&block)
-        })?;
+    if let Some(all_phis) = facts.phis() {
+        for ((_, phis), (_, definitions)) in all_phis.zip(&flow.variables) {
+            let expected = oracle.phis(definitions);
+            require(flow, "phi", |block| {
+                phis.contains(&block) == expected.contains(&block)
+            })?;
+        }
     }
     Ok(())
 }
 
-/// If `pass` builds SSA, each block must have gained the phis that its form defines.
-pub fn phis(pass: &str, before: &Function, after: &Function) -> Result<(), Fault> {
-    if !pass.starts_with("ssa") {
-        return Ok(());
-    }
+/// Each block must have gained the phis that `form` defines.
+pub(super) fn phis(form: Ssa, before: &Function, after: &Function) -> Result<(), Fault> {
     let flow = ir::flow(before, false)?;
-    let (oracle, blocks) = (oracle(&flow)?, Vec::from_iter(before.blocks()));
-    let mut expected: Vec<_> = blocks
-        .iter()
-        .map(|&block| before.params(block).len())
-        .collect();
+    let oracle = oracle(&flow)?;
+    let blocks: Vec<Block> = before.blocks().collect();
+    let mut added = vec![0; blocks.len()];
     for variable in before.variables() {
         let is_access = |op: &Op| [Op::Read(variable), Op::Write(variable)].contains(op);
-        let first_access = |id: BlockId| {
-            before
-                .insts(blocks[id as usize])
-                .map(|inst| before[inst].op())
-                .find(is_access)
+        let reads_first = |id: &BlockId| {
+            let mut ops = before
+                .insts(blocks[*id as usize])
+                .map(|inst| before[inst].op());
+            ops.find(is_access) == Some(Op::Read(variable))
         };
-        let uses: Vec<_> = oracle
+        let uses: Vec<BlockId> = oracle
             .preorder
             .iter()
             .copied()
-            .filter(|&id| first_access(id) == Some(Op::Read(variable)))
+            .filter(reads_first)
             .collect();
-        let definitions = &flow.variables[variable.index()].1;
+        let (_, definitions) = &flow.variables[variable.index()];
         for block in oracle.phis(definitions) {
-            expected[block as usize] += usize::from(match pass {
-                "ssa-minimal" => true,
-                "ssa-semi-pruned" => !uses.is_empty(),
-                _ => oracle.is_live_in(block, definitions, &uses),
-            });
+            let has_phi = match form {
+                Ssa::Minimal => true,
+                Ssa::SemiPruned => !uses.is_empty(),
+                Ssa::Pruned => oracle.is_live_in(block, definitions, &uses),
+            };
+            added[block as usize] += usize::from(has_phi);
         }
     }
     require(&flow, "number of phis", |id| {
-        after.params(blocks[id as usize]).len() == expected[id as usize]
+        let block = blocks[id as usize];
+        after.params(block).len() == before.params(block).len() + added[id as usize]
     })
 }
 
-pub fn round_trip(module: &Module) -> Result<(), Fault> {
+pub(super) fn round_trip(module: &Module) -> Result<(), Fault> {
     let text = module.to_string();
-    let is_same = text
-        .parse::<Module>()
-        .is_ok_and(|again| again.to_string() == text);
-    if is_same {
-        Ok(())
-    } else {
-        Err(Problem::rule("the printed module does not parse back to itself").into())
+    match text.parse::<Module>() {
+        Ok(again) if again.to_string() == text => Ok(()),
+        _ => Err(Problem::rule("the printed module does not parse back to itself").into()),
     }
 }

@@ -1,56 +1,40 @@
-//! The filetest runner. docs/command.md describes the files.
+//! Snapshot tests for passes: lindom's own, and yours.
+//!
+//! A filetest is an `.ir` file that starts with `test` lines. Its snapshot, the lines that start
+//! with `;>`, records what each of them gave. This is a whole test target, for a `[[test]]` with
+//! `harness = false`:
+//!
+//! ```no_run
+//! # struct MyPass;
+//! # impl lindom::passes::Pass for MyPass {
+//! #     fn name(&self) -> &str { "my-pass" }
+//! #     fn run(&mut self, _: &mut lindom::passes::Context) {}
+//! # }
+//! use lindom::filetest::Runner;
+//!
+//! fn main() -> std::process::ExitCode {
+//!     Runner::new().with_pass(|| MyPass).main("filetests")
+//! }
+//! ```
+//!
+//! | header | the snapshot holds | checked first, so that a wrong result cannot be blessed |
+//! |---|---|---|
+//! | `test my-pass`, `test ssa,my-pass` | the resulting IR | the verifier after each pass, and a round trip through text |
+//! | `test run ARGS` | what `main` prints and returns | it does the same after each list of passes in the file |
+//!
+//! `LINDOM_BLESS=1 cargo test` writes the snapshots. `docs/filetests.md` has all the headers.
 
+mod behaviour;
 mod checks;
-mod directive;
+#[cfg(feature = "cli")]
+mod clif;
+pub(crate) mod discovery;
+mod extensions;
+mod harness;
+mod header;
+mod ir;
 mod oracle;
-pub mod program;
+mod runner;
 mod snapshot;
 
-use crate::formats::source::{Source, read_bytes};
-use crate::formats::{Diagnostic, Problem};
-use crate::report::OutputFile;
-use directive::Directive;
-use snapshot::Snapshot;
-use std::io::Write;
-use std::path::Path;
-
-pub enum Verdict {
-    Passed,
-    Blessed,
-    /// With the diff.
-    Differs(String),
-}
-
-/// A result that fails its checks is an error, and is never blessed.
-pub fn run(path: &Path, bless: bool) -> Result<Verdict, Box<Diagnostic>> {
-    let bytes = read_bytes(path)?;
-    let source = Source::from_bytes(path, bytes.clone())?;
-    let snapshot = Snapshot::find(bytes).map_err(|problem| source.error(problem))?;
-    let directives = Directive::all(&source.text).map_err(|fault| source.error(fault))?;
-    let mut actual = String::new();
-    for directive in &directives {
-        let result = directive
-            .run(&source, &directives)
-            .map_err(|fault| source.error(fault))?;
-        actual += &format!("== {}\n{result}", directive.words.join(" "));
-    }
-
-    let (expected, actual) = (snapshot.text(), snapshot::normalize(&actual));
-    if expected == actual {
-        return Ok(Verdict::Passed);
-    } else if !bless {
-        let diff = similar::TextDiff::from_lines(&expected, &actual);
-        return Ok(Verdict::Differs(
-            diff.unified_diff().header("snapshot", "result").to_string(),
-        ));
-    } else if path == "-" {
-        return Err(source.error(Problem::rule("standard input cannot be blessed")));
-    }
-    let write = || {
-        let mut file = OutputFile::create(path)?;
-        file.write_all(&snapshot.replaced(&actual))?;
-        file.commit()
-    };
-    write().map_err(|error| source.error(Problem::other(error)))?;
-    Ok(Verdict::Blessed)
-}
+pub use runner::{Failure, Outcome, Runner};

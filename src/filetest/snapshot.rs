@@ -5,18 +5,34 @@ use crate::formats::{Problem, printable};
 
 const MARK: &[u8] = b";>";
 
-pub struct Snapshot {
+pub(super) struct Snapshot {
     encoding: Encoding,
     /// The whole file. Legacy bytes in comments are still as they were.
     bytes: Vec<u8>,
     newline: &'static [u8],
 }
 
-/// As a snapshot holds it: editors may trim the ends of lines, and some characters would break them.
-pub fn normalize(text: &str) -> String {
-    text.split_terminator('\n')
-        .map(|line| printable(line).trim_end().to_owned() + "\n")
-        .collect()
+/// `text` as a snapshot holds it. Editors may trim the ends of lines, and control characters could
+/// break them.
+pub(super) fn normalize(text: &str) -> String {
+    let mut normal = String::new();
+    for line in text.split_terminator('\n') {
+        normal += printable(line).trim_end();
+        normal += "\n";
+    }
+    normal
+}
+
+/// Whether a file with this text has a snapshot.
+#[cfg(feature = "cli")]
+pub(super) fn is_in(text: &str) -> bool {
+    text.lines().any(|line| content(line.as_bytes()).is_some())
+}
+
+/// What follows the mark, if `line` has one.
+fn content(line: &[u8]) -> Option<&[u8]> {
+    let rest = line.trim_ascii().strip_prefix(MARK)?;
+    Some(rest.strip_prefix(b" ").unwrap_or(rest))
 }
 
 impl Snapshot {
@@ -41,40 +57,43 @@ impl Snapshot {
     }
 
     pub fn text(&self) -> String {
-        let lines = self
-            .lines()
-            .filter_map(|line| line.trim_ascii().strip_prefix(MARK));
-        lines
-            .map(|line| {
-                String::from_utf8_lossy(line.strip_prefix(b" ").unwrap_or(line)).into_owned() + "\n"
-            })
-            .collect()
+        let mut text = String::new();
+        for line in self.lines().filter_map(content) {
+            text += &String::from_utf8_lossy(line);
+            text += "\n";
+        }
+        text
     }
 
     /// The file with `text` where its snapshot began, or else at its end.
     pub fn replaced(&self, text: &str) -> Vec<u8> {
-        let marked = |line: &str| {
-            [
-                MARK,
-                if line.is_empty() { b"" } else { b" " },
-                line.as_bytes(),
-                self.newline,
-            ]
-            .concat()
-        };
-        let (mut bytes, mut fresh) = (Vec::new(), Some(text.lines().flat_map(marked)));
+        let mut bytes = Vec::new();
+        let mut is_written = false;
         for line in self.lines() {
-            match line.trim_ascii().starts_with(MARK) {
-                true => bytes.extend(fresh.take().into_iter().flatten()),
-                false => bytes.extend(line),
+            if content(line).is_none() {
+                bytes.extend(line);
+            } else if !is_written {
+                self.write_marked(text, &mut bytes);
+                is_written = true;
             }
         }
-        if let Some(fresh) = fresh {
+        if !is_written {
             while !bytes.ends_with(&self.newline.repeat(2)) {
                 bytes.extend(self.newline);
             }
-            bytes.extend(fresh);
+            self.write_marked(text, &mut bytes);
         }
         self.encoding.encode(bytes)
+    }
+
+    fn write_marked(&self, text: &str, bytes: &mut Vec<u8>) {
+        for line in text.lines() {
+            bytes.extend(MARK);
+            if !line.is_empty() {
+                bytes.push(b' ');
+            }
+            bytes.extend(line.as_bytes());
+            bytes.extend(self.newline);
+        }
     }
 }

@@ -196,7 +196,7 @@ impl Parsed {
         without_panics(|| drop(self.func.to_string())).map_err(|problem| problem.at(self.offset))
     }
 
-    pub(super) fn flow(&self, with_code: bool) -> Result<Flow<'static>, Fault> {
+    pub fn flow(&self, with_code: bool) -> Result<Flow<'static>, Fault> {
         let (func, mut builder) = (&self.func, FlowBuilder::default());
         func.layout
             .blocks()

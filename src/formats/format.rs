@@ -75,7 +75,7 @@ impl Format {
 
     pub fn unverified_module(self, source: &Source) -> Result<Module, Fault> {
         let module = match self {
-            Self::Ir => source.text.parse()?,
+            Self::Ir => return ir::parse(source),
             Self::Bril => bril::read(&source.text)?,
             _ => {
                 return Err(Problem::rule(

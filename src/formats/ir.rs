@@ -1,10 +1,17 @@
-//! A function of lindom's IR, as a flow.
+//! lindom's own IR, as a module and as flows.
 
 use super::flow::{BlockId, Flow, FlowBuilder};
 use crate::FlowGraph;
 use crate::entity::{EntityRef, SecondaryMap};
-use crate::formats::Fault;
-use crate::ir::{Block, Function, Op, Printer};
+use crate::formats::{Fault, Source};
+use crate::ir::{Block, Function, Module, Op, Printer};
+
+/// The module that an `.ir` file holds, not yet verified.
+pub fn parse(source: &Source) -> Result<Module, Fault> {
+    let module: Module = source.text.parse()?;
+    source.check_intact(|| [module.to_string()])?;
+    Ok(module)
+}
 
 /// Blocks keep their order.
 pub fn flow(func: &Function, with_code: bool) -> Result<Flow<'static>, Fault> {

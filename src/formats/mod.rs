@@ -4,6 +4,7 @@
     allow(dead_code, reason = "the command uses the rest")
 )]
 
+mod arguments;
 mod diagnostic;
 mod excerpt;
 mod flow;
@@ -28,6 +29,7 @@ mod llvm;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 
+pub use arguments::arguments;
 pub use diagnostic::Diagnostic;
 pub use excerpt::{printable, shorten};
 pub use flow::{BlockId, Flow};

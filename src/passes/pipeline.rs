@@ -95,6 +95,16 @@ impl Pipeline {
         self
     }
 
+    #[cfg(feature = "filetest")]
+    pub(crate) fn push(&mut self, pass: Box<dyn Pass>) {
+        self.passes.push(pass);
+    }
+
+    #[cfg(feature = "filetest")]
+    pub(crate) fn append(&mut self, other: Self) {
+        self.passes.extend(other.passes);
+    }
+
     /// Verifies `module`, then runs the passes on each of its functions.
     ///
     /// # Errors

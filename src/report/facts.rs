@@ -5,13 +5,14 @@ use crate::dom::{AlgorithmError, Direction, DominanceTree};
 use crate::formats::{BlockId, Fault, Flow};
 use crate::{Algorithm, DominatorTree, FlowGraph, PostDominatorTree};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Show {
     Idom,
     Frontier,
     Phis,
     Ipdom,
-    #[value(alias = "control_deps")]
+    #[cfg_attr(feature = "cli", value(alias = "control_deps"))]
     ControlDeps,
     Loops,
 }

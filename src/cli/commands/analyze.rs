@@ -1,7 +1,7 @@
 //! `lindom analyze`: functions in parallel, a batch at a time, written in order.
 
 use crate::cli::args::{Analyze, ReportFormat};
-use crate::cli::error::{Error, warn};
+use crate::cli::error::{Error, report, warn};
 use crate::cli::output::Output;
 use crate::cli::progress;
 use crate::formats::{Fault, Flow, Flows, Options, Problem, Source};
@@ -120,7 +120,7 @@ impl Tally {
         self.failed = true;
         // What came before the error should appear before it.
         let flushed = out.flush();
-        error.report();
+        report(error);
         flushed
     }
 }

@@ -1,11 +1,12 @@
 //! `lindom run`.
 
-use crate::cli::args::Run;
+use crate::cli::args::{Engine, Run};
 use crate::cli::error::Error;
 use crate::cli::output::Output;
 use crate::cli::progress;
-use crate::filetest::program;
-use crate::formats::{Format, Problem, Source};
+use crate::cranelift::Jit;
+use crate::formats::{Format, Problem, Source, arguments};
+use crate::ir::{Host, Interpreter, Module, RunError, Scalar};
 use std::fmt;
 use std::io::{self, IsTerminal, Write};
 
@@ -39,20 +40,14 @@ pub fn execute(args: &Run) -> Result<(), Error> {
         .run(&mut module)
         .map_err(|error| source.error(error))?;
     let scalars =
-        program::arguments(&module, &args.args).map_err(|error| Error::Usage(error.to_string()))?;
+        arguments(&module, &args.args).map_err(|error| Error::Usage(error.to_string()))?;
 
     let mut printed = Printed {
         out: Output::open(None)?,
         is_terminal: io::stdout().is_terminal(),
         outcome: Ok(()),
     };
-    let result = program::run_main(
-        &module,
-        args.engine,
-        &scalars,
-        &mut printed,
-        progress::finish,
-    );
+    let result = run_main(&module, args.engine, &scalars, &mut printed);
     printed.outcome?;
     // Bril gives the result of `main` no meaning.
     if let (Ok(Some(result)), Format::Ir) = (&result, format) {
@@ -61,4 +56,24 @@ pub fn execute(args: &Run) -> Result<(), Error> {
     printed.out.commit()?;
     result.map_err(|error| source.error(Problem::other(error)))?;
     Ok(())
+}
+
+fn run_main(
+    module: &Module,
+    engine: Engine,
+    args: &[Scalar],
+    out: &mut Printed,
+) -> Result<Option<Scalar>, RunError> {
+    match engine {
+        Engine::Jit => {
+            let mut jit = Jit::new(module, Host::new())?;
+            progress::finish();
+            jit.call("main", args, out)
+        }
+        Engine::Interpreter => {
+            let mut interpreter = Interpreter::new(module, Host::new())?;
+            progress::finish();
+            interpreter.call("main", args, out)
+        }
+    }
 }

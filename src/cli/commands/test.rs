@@ -1,93 +1,75 @@
-//! `lindom test`: finds filetests and reports on them.
+//! `lindom test`: runs filetests and reports on them.
 
 use crate::cli::args::Test;
-use crate::cli::error::Error;
+use crate::cli::error::{self, Error};
 use crate::cli::output::Output;
 use crate::cli::progress;
-use crate::filetest::{self, Verdict};
-use crate::formats::Problem;
+use crate::filetest::{Failure, Outcome, Runner, discovery};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+#[derive(Default)]
+struct Counts {
+    passed: usize,
+    failed: usize,
+    blessed: usize,
+}
 
 pub fn execute(args: &Test) -> Result<(), Error> {
     let mut out = Output::open(None)?;
-    let (mut passed, mut failed, mut blessed) = (0, 0, 0);
+    let mut counts = Counts::default();
     for path in &args.paths {
-        let files = find(path).unwrap_or_else(|problem| {
-            Error::in_file(path.display(), problem).report();
-            failed += 1;
-            Vec::new()
-        });
-        for file in files {
-            let name = file.display();
-            progress::show(&format!("testing {name}"));
-            match filetest::run(&file, args.bless) {
-                Ok(Verdict::Passed) => passed += 1,
-                Ok(Verdict::Blessed) => {
-                    writeln!(out, "blessed {name}")?;
-                    blessed += 1;
-                }
-                Ok(Verdict::Differs(diff)) => {
-                    writeln!(
-                        out,
-                        "FAILED {name}: the result differs from the snapshot; --bless accepts it\n{diff}"
-                    )?;
-                    failed += 1;
-                }
-                Err(error) => {
-                    Error::Input(error).report();
-                    writeln!(out, "FAILED {name}")?;
-                    failed += 1;
+        match discovery::find(path) {
+            Ok(files) => {
+                for file in files {
+                    run_file(&file, args.bless, &mut counts, &mut out)?;
                 }
             }
-            out.flush()?;
+            Err(diagnostic) => {
+                error::report(&diagnostic);
+                counts.failed += 1;
+            }
         }
     }
-    writeln!(
-        out,
-        "{passed} passed, {failed} failed{}",
-        if args.bless {
-            format!(", {blessed} blessed")
-        } else {
-            String::new()
-        }
-    )?;
+    write!(out, "{} passed, {} failed", counts.passed, counts.failed)?;
+    if args.bless {
+        write!(out, ", {} blessed", counts.blessed)?;
+    }
+    writeln!(out)?;
     out.commit()?;
-    if failed > 0 {
-        Err(Error::Reported)
-    } else {
-        Ok(())
+    if counts.failed > 0 {
+        return Err(Error::Reported);
     }
+    Ok(())
 }
 
-/// A file itself, or the `.ir` files below a folder. Links to folders are not followed.
-fn find(path: &Path) -> Result<Vec<PathBuf>, Problem> {
-    if !path.is_dir() {
-        return Ok(vec![path.into()]);
-    }
-    let (mut files, mut folders) = (Vec::new(), vec![path.to_owned()]);
-    let mut search = || -> io::Result<()> {
-        while let Some(folder) = folders.pop() {
-            for entry in folder.read_dir()? {
-                let entry = entry?;
-                if entry.file_type()?.is_dir() {
-                    folders.push(entry.path());
-                } else if entry
-                    .path()
-                    .extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("ir"))
-                {
-                    files.push(entry.path());
-                }
-            }
-        }
-        Ok(())
-    };
-    search().map_err(Problem::other)?;
-    files.sort();
-    if files.is_empty() {
-        Err(Problem::rule("this folder has no .ir files"))
+fn run_file(file: &Path, bless: bool, counts: &mut Counts, out: &mut Output) -> io::Result<()> {
+    let name = file.display();
+    progress::show(&format!("testing {name}"));
+    let runner = Runner::new();
+    let outcome = if bless {
+        runner.bless(file)
     } else {
-        Ok(files)
+        runner.check(file)
+    };
+    match outcome {
+        Ok(Outcome::Passed) => counts.passed += 1,
+        Ok(Outcome::Blessed) => {
+            writeln!(out, "blessed {name}")?;
+            counts.blessed += 1;
+        }
+        Err(Failure::Mismatch(diff)) => {
+            writeln!(
+                out,
+                "FAILED {name}: the result differs from the snapshot; --bless accepts it\n{diff}"
+            )?;
+            counts.failed += 1;
+        }
+        Err(Failure::Rejected(message)) => {
+            error::report(&message);
+            writeln!(out, "FAILED {name}")?;
+            counts.failed += 1;
+        }
     }
+    out.flush()
 }

@@ -16,6 +16,8 @@ const MAX_SLOTS: usize = 1 << 27;
 pub struct Interpreter<'a> {
     module: &'a Module,
     runtime: Runtime<'a>,
+    /// How many more branches and calls it takes before it traps. Only filetests lower this.
+    pub(crate) fuel: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +74,7 @@ impl<'a> Interpreter<'a> {
         Ok(Self {
             module,
             runtime: Runtime::link(module, host)?,
+            fuel: u64::MAX,
         })
     }
 
@@ -133,12 +136,14 @@ impl<'a> Interpreter<'a> {
                     runtime.call_host(runtime.callees(id)[callee.index()])?
                 }
                 Op::Call(callee) => {
+                    self.fuel = self.fuel.checked_sub(1).ok_or(Trap::Explicit)?;
                     stack.moving.extend(scalars.map(Scalar::to_bits));
                     stack.callers.push(frame);
                     frame = stack.open_frame(self.module, runtime.callees(id)[callee.index()])?;
                     continue;
                 }
                 Op::Jump | Op::Brif | Op::Switch => {
+                    self.fuel = self.fuel.checked_sub(1).ok_or(Trap::Explicit)?;
                     let edge = chosen_edge(instruction, a);
                     stack
                         .moving

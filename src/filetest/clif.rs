@@ -1,0 +1,82 @@
+//! What each header of a `.clif` filetest gives. Cranelift's own headers give nothing.
+
+use super::header::{self, Header, code_lines};
+use super::{checks, snapshot};
+use crate::cranelift::SlotPromoter;
+use crate::formats::clif::File;
+use crate::formats::{Fault, Problem};
+use crate::report::Show;
+
+/// The tests of Cranelift's `clif-util`, in this and in earlier versions.
+const CRANELIFT_TESTS: &str = "alias-analysis binemit cat compile dce inline interpret legalizer \
+    licm optimize postopt preopt print-cfg regalloc rodata run safepoint shrink simple-gvn \
+    simple_preopt stack_maps unwind verifier";
+
+/// The headers that are lindom's to run.
+fn own_headers(text: &str) -> Vec<Header<'_>> {
+    // Both tools have `test domtree`. Cranelift's comes with its own kind of expectations.
+    let has_annotations = ["; dominates:", "; check:"]
+        .iter()
+        .any(|annotation| text.contains(annotation));
+    let is_cranelifts = |header: &Header| match header.words.first() {
+        Some(&"domtree") => has_annotations && !snapshot::is_in(text),
+        Some(word) => CRANELIFT_TESTS.split(' ').any(|known| known == *word),
+        None => false,
+    };
+    code_lines(text)
+        .take_while(|line| !line.starts_with("function"))
+        .filter_map(|line| Header::parse(text, line))
+        .filter(|header| !is_cranelifts(header))
+        .collect()
+}
+
+/// Whether `text` is meant for lindom at all. A folder may hold other CLIF files too.
+pub(super) fn is_filetest(text: &str) -> bool {
+    snapshot::is_in(text) || !own_headers(text).is_empty()
+}
+
+/// The text that the snapshot of the file should have.
+pub(super) fn results(text: &str) -> Result<String, Fault> {
+    let headers = own_headers(text);
+    if headers.is_empty() {
+        return Err(header::missing());
+    }
+    let mut results = String::new();
+    for header in &headers {
+        let result = match (&header.words[..], header.analysis()) {
+            (_, Some(show)) => analysis(text, show),
+            (["promote-slots" | "all"], _) => promote(text),
+            _ => Err(header.unknown("or a list of passes for CLIF")),
+        };
+        results += &header.section(result)?;
+    }
+    Ok(results)
+}
+
+fn analysis(text: &str, show: Show) -> Result<String, Fault> {
+    let mut reports = String::new();
+    for parsed in File::parse(text)?.functions {
+        parsed.verify()?;
+        reports += &checks::report(parsed.flow(false)?, show)?;
+    }
+    Ok(reports)
+}
+
+fn promote(text: &str) -> Result<String, Fault> {
+    let mut promoter = SlotPromoter::new();
+    let mut printed = Vec::new();
+    for mut parsed in File::parse(text)?.functions {
+        parsed.verify()?;
+        promoter.run(&mut parsed.func);
+        parsed.verify()?;
+        printed.push(parsed.func.to_string());
+    }
+    let printed = printed.join("\n");
+    match File::parse(&printed) {
+        Ok(_) => Ok(printed),
+        Err(fault) => {
+            let message = format!("the printed functions do not parse: {}", fault.problem);
+            Err(Problem::rule(message).into())
+        }
+    }
+}
