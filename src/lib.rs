@@ -13,7 +13,8 @@
 //! | to | see |
 //! |---|---|
 //! | analyze your own graph | [`FlowGraph`], [`DominatorTree`], [`PostDominatorTree`] |
-//! | get frontiers, phis, control dependence or loops | [`analysis`] |
+//! | get frontiers, phis, control dependence, loops or liveness | [`analysis`] |
+//! | put your own IR into SSA form, or repair it | [`ssa`] |
 //! | follow edits, check a tree, or choose an algorithm | [`dom`] |
 //! | build, optimize and run a small SSA IR | [`ir`], [`passes`] |
 //!
@@ -48,6 +49,7 @@ pub mod ir;
 pub mod passes;
 #[cfg(feature = "filetest")]
 mod report;
+pub mod ssa;
 
 /// The version of `cranelift-entity` that lindom is built on, for maps keyed by the IR's entities.
 pub use cranelift_entity as entity;
@@ -64,6 +66,10 @@ mod test_graphs;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/ssa.md")]
+struct Ssa;
 
 #[cfg(all(doctest, feature = "jit", feature = "petgraph"))]
 #[doc = include_str!("../docs/embedding.md")]

@@ -2,7 +2,6 @@
 
 use crate::analysis::index::crossings::{Crossings, Report};
 use crate::dom::shape::Shape;
-use crate::graph::Id;
 use crate::{DominatorTree, FlowGraph, Node};
 use core::marker::PhantomData;
 
@@ -21,8 +20,8 @@ use core::marker::PhantomData;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Frontiers<N> {
-    pub(super) tree: Shape,
-    pub(super) crossings: Crossings,
+    tree: Shape,
+    crossings: Crossings,
     marker: PhantomData<fn() -> N>,
 }
 
@@ -47,12 +46,8 @@ impl<N: Node> Frontiers<N> {
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) {
         let tree = &tree.shape;
         self.tree.copy_from(tree);
-        let targets = |v| {
-            graph
-                .successors(tree.node(v))
-                .map(|to| tree.numbering.number[Id::of(to)])
-        };
-        self.crossings.compute(tree, Report::FirstEdge, targets);
+        self.crossings
+            .compute(tree, Report::FirstEdge, tree.numbering.edges(graph));
     }
 
     /// Forgets the graph and keeps the memory.
@@ -64,7 +59,7 @@ impl<N: Node> Frontiers<N> {
     pub fn frontier(&self, node: N) -> impl Iterator<Item = N> {
         self.crossings
             .leaving(&self.tree, self.tree.number(node))
-            .map(|(_, to)| self.tree.node(to))
+            .map(|edge| self.tree.node(edge.to))
     }
 }
 

@@ -1,4 +1,4 @@
-//! What the trees feed: frontiers, phi placement, control dependence and loops.
+//! What the trees feed: frontiers, phi placement, control dependence, loops and liveness.
 //!
 //! Each analysis lives like a tree does. `of` builds one, `compute` rebuilds it in the same
 //! memory, and `new` and `clear` give an empty one. It keeps all that it needs, so it borrows
@@ -6,10 +6,11 @@
 
 mod control;
 mod frontiers;
-mod index;
+pub(crate) mod index;
 mod loops;
-mod phis;
+pub(crate) mod phis;
 
+pub(crate) use control::ControlClosure;
 pub use control::ControlDependence;
 pub use frontiers::Frontiers;
 pub use loops::{Loop, LoopForest};

@@ -1,10 +1,9 @@
 //! Promoting stack slots to SSA values, like LLVM's mem2reg.
 
 use super::slots::{Access, Verdict, access, judge, slot_address};
-use crate::DominatorTree;
-use crate::analysis::PhiPlacement;
-use crate::passes::Ssa;
-use crate::passes::promotion::{Accesses, Target};
+use crate::passes::aliases::Aliases;
+use crate::ssa::{Construction, Definition};
+use crate::{DominatorTree, FlowGraph};
 use alloc::{vec, vec::Vec};
 use core::fmt;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
@@ -30,7 +29,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 #[derive(Default)]
 pub struct SlotPromoter {
     tree: DominatorTree<Block>,
-    placement: PhiPlacement<Block>,
+    ssa: Construction<Block, StackSlot, (StackSlot, Value), Value>,
     verdicts: SecondaryMap<StackSlot, Verdict>,
 }
 
@@ -54,48 +53,76 @@ impl SlotPromoter {
             return 0;
         }
         self.tree.compute(func);
-        self.placement.compute(func, &self.tree);
 
-        let (mut accesses, mut obsolete) =
-            (Accesses::new(func.sized_stack_slots.len()), Vec::new());
-        let mut loaded = Vec::new();
+        let mut obsolete = Vec::new();
         for block in func.layout.blocks() {
             for inst in func.layout.block_insts(block) {
                 match access(func, inst).filter(|access| is_promoted(access.slot)) {
                     Some(Access {
                         slot, stored: None, ..
-                    }) => {
-                        loaded.push(func.dfg.first_result(inst));
-                        accesses.read(slot, block, func.dfg.first_result(inst));
-                    }
+                    }) => self
+                        .ssa
+                        .read(slot, block, (slot, func.dfg.first_result(inst))),
                     Some(Access {
                         slot,
                         stored: Some(value),
                         ..
-                    }) if self.tree.is_reachable(block) => {
-                        accesses.write(slot, block, func.dfg.resolve_aliases(value));
+                    }) => self.ssa.write(slot, block, func.dfg.resolve_aliases(value)),
+                    None if slot_address(func, inst).is_some_and(|(slot, _)| is_promoted(slot)) => {
                     }
-                    None if !slot_address(func, inst)
-                        .is_some_and(|(slot, _)| is_promoted(slot)) =>
-                    {
-                        continue;
-                    }
-                    _ => {}
+                    None => continue,
                 }
                 obsolete.push(inst);
             }
         }
+        let solution = self.ssa.solve_with(func, &self.tree);
 
-        let mut target = Rewriter {
+        let mut dead_edges = SecondaryMap::<Block, Vec<(Block, usize)>>::new();
+        for from in func
+            .layout
+            .blocks()
+            .filter(|&block| !self.tree.is_reachable(block))
+        {
+            for (index, to) in func.successors(from).enumerate() {
+                dead_edges[to].push((from, index));
+            }
+        }
+        let mut rewriter = Rewriter {
             func,
             verdicts: &self.verdicts,
             unshared: EntitySet::new(),
         };
-        let mut aliases = accesses.promote(&mut target, &mut self.placement, Ssa::Pruned);
+        let params: Vec<Value> = solution
+            .phis()
+            .map(|phi| rewriter.add_param(solution.block(phi), solution.variable(phi)))
+            .collect();
+        let mut zeros = SecondaryMap::<StackSlot, Option<Value>>::new();
+        let mut value_of = |rewriter: &mut Rewriter, slot, seen| match seen {
+            Definition::Write(value) => value,
+            Definition::Phi(phi) => params[phi.index()],
+            Definition::Undefined => {
+                *zeros[slot].get_or_insert_with(|| rewriter.add_undefined(slot))
+            }
+        };
+        for phi in solution.phis() {
+            let slot = solution.variable(phi);
+            for input in solution.inputs(phi) {
+                let value = value_of(&mut rewriter, slot, input.value);
+                rewriter.add_argument(input.from, input.index, value);
+            }
+            for &(from, index) in &dead_edges[solution.block(phi)] {
+                let value = value_of(&mut rewriter, slot, Definition::Undefined);
+                rewriter.add_argument(from, index, value);
+            }
+        }
+        let mut aliases = Aliases::default();
+        for ((slot, result), seen) in solution.reads() {
+            aliases.insert(result, value_of(&mut rewriter, slot, seen));
+        }
         for inst in obsolete {
             func.layout.remove_inst(inst);
         }
-        for value in loaded {
+        for ((_, value), _) in solution.reads() {
             let load = func.dfg.value_def(value).unwrap_inst();
             func.dfg.clear_results(load);
             func.dfg.change_to_alias(value, aliases.resolve(value));
@@ -148,20 +175,6 @@ impl Rewriter<'_> {
         {
             *call = call.deep_clone(&mut dfg.value_lists);
         }
-    }
-}
-
-impl Target for Rewriter<'_> {
-    type Graph = Function;
-    type Value = Value;
-    type Variable = StackSlot;
-
-    fn graph(&self) -> &Function {
-        self.func
-    }
-
-    fn blocks(&self) -> impl Iterator<Item = Block> {
-        self.func.layout.blocks()
     }
 
     fn add_param(&mut self, block: Block, slot: StackSlot) -> Value {

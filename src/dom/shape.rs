@@ -9,8 +9,8 @@
 //! ```
 
 use crate::graph::Node;
-use crate::graph::lists::Column;
 use crate::graph::search::{Numbering, Pre, SearchTree, Visit};
+use crate::graph::storage::Column;
 use core::hint::select_unpredictable;
 use core::iter::successors;
 use core::ops::Index;
@@ -122,6 +122,11 @@ impl Shape {
     #[inline]
     pub fn number(&self, node: impl Node) -> Option<Pre> {
         self.numbering.get(node)
+    }
+
+    /// The numbers of those of `nodes` that are in the tree.
+    pub fn numbers(&self, nodes: impl IntoIterator<Item: Node>) -> impl Iterator<Item = Pre> {
+        nodes.into_iter().filter_map(|node| self.number(node))
     }
 
     #[inline]

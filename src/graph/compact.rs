@@ -1,8 +1,70 @@
-//! A compact graph for callers who have none of their own.
+//! A graph in two flat vectors: for callers who have none of their own, and for private copies.
 
-use super::FlowGraph;
-use super::lists::Lists;
+use super::storage::Lists;
+use super::{FlowGraph, Node};
 use alloc::vec::Vec;
+
+/// [`Graph`], on any kind of node and open to change.
+#[derive(Clone, Debug)]
+pub(crate) struct Compact<N> {
+    pub entry: Option<N>,
+    pub successors: Lists<N, N>,
+}
+
+impl<N> Default for Compact<N> {
+    fn default() -> Self {
+        Self {
+            entry: None,
+            successors: Lists::default(),
+        }
+    }
+}
+
+impl<N: Node> Compact<N> {
+    /// Becomes the graph with these edges, entered at its first node.
+    pub fn set_edges(&mut self, node_count: usize, edges: &[(N, N)]) {
+        self.entry = (node_count > 0).then(|| N::from_index(0));
+        self.successors.group(node_count, edges);
+    }
+
+    /// Becomes a copy of `graph`, which must be able to give the successors of every index.
+    pub fn copy_from(&mut self, graph: &impl FlowGraph<Node = N>) {
+        self.entry = graph.entry();
+        self.successors.clear();
+        for node in (0..graph.node_count()).map(N::from_index) {
+            for successor in graph.successors(node) {
+                self.successors.push(successor);
+            }
+            self.successors.end_list();
+        }
+    }
+
+    pub fn is_copy_of(&self, graph: &impl FlowGraph<Node = N>) -> bool {
+        let mut nodes = (0..self.node_count()).map(N::from_index);
+        self.entry == graph.entry()
+            && self.node_count() == graph.node_count()
+            && nodes.all(|node| self.successors(node).eq(graph.successors(node)))
+    }
+}
+
+impl<N: Node> FlowGraph for Compact<N> {
+    type Node = N;
+
+    #[inline]
+    fn entry(&self) -> Option<N> {
+        self.entry
+    }
+
+    #[inline]
+    fn node_count(&self) -> usize {
+        self.successors.key_count()
+    }
+
+    #[inline]
+    fn successors(&self, node: N) -> impl Iterator<Item = N> {
+        self.successors[node].iter().copied()
+    }
+}
 
 /// An immutable graph on the nodes `0..node_count`, in four bytes a node and four an edge.
 ///
@@ -14,8 +76,7 @@ use alloc::vec::Vec;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
-    entry: u32,
-    successors: Lists<u32, u32>,
+    compact: Compact<u32>,
 }
 
 impl Graph {
@@ -32,15 +93,9 @@ impl Graph {
                 "the edge {from} -> {to} leaves a graph of {node_count} nodes"
             );
         }
-        Self {
-            entry: 0,
-            successors: Lists::grouped(node_count, &edges),
-        }
-    }
-
-    /// Replaces the edges, in the same memory. The entry stays.
-    pub(crate) fn set_edges(&mut self, node_count: usize, edges: &[(u32, u32)]) {
-        self.successors.group(node_count, edges);
+        let mut compact = Compact::default();
+        compact.set_edges(node_count, &edges);
+        Self { compact }
     }
 
     /// The same graph, entered at `entry`.
@@ -48,12 +103,13 @@ impl Graph {
     /// # Panics
     /// If `entry` is not one of its nodes.
     #[must_use]
-    pub fn with_entry(self, entry: u32) -> Self {
+    pub fn with_entry(mut self, entry: u32) -> Self {
         assert!(
             (entry as usize) < self.node_count(),
             "the entry {entry} is not in the graph"
         );
-        Self { entry, ..self }
+        self.compact.entry = Some(entry);
+        self
     }
 }
 
@@ -62,16 +118,16 @@ impl FlowGraph for Graph {
 
     #[inline]
     fn entry(&self) -> Option<u32> {
-        (self.node_count() > 0).then_some(self.entry)
+        self.compact.entry
     }
 
     #[inline]
     fn node_count(&self) -> usize {
-        self.successors.key_count()
+        self.compact.node_count()
     }
 
     #[inline]
     fn successors(&self, node: u32) -> impl Iterator<Item = u32> {
-        self.successors[node].iter().copied()
+        self.compact.successors(node)
     }
 }

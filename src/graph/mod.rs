@@ -2,15 +2,16 @@
 
 mod compact;
 mod interned;
-pub(crate) mod lists;
 mod path;
 #[cfg(feature = "petgraph")]
 mod petgraph;
 pub(crate) mod reversed;
 pub(crate) mod search;
+pub(crate) mod storage;
 
 #[cfg(feature = "petgraph")]
 pub use self::petgraph::Rooted;
+pub(crate) use compact::Compact;
 pub use compact::Graph;
 pub use interned::Interned;
 pub use path::path_avoiding;

@@ -1,7 +1,7 @@
 //! The reachable part of a graph, reversed and entered at a virtual exit.
 
-use super::lists::Column;
 use super::search::Numbering;
+use super::storage::Column;
 use super::{FlowGraph, Id, Node};
 use alloc::vec::Vec;
 use core::iter::from_fn;

@@ -5,6 +5,11 @@ use super::{
 };
 use crate::FlowGraph;
 
+/// What most functions stay within.
+const USUAL_BLOCKS: usize = 16;
+const USUAL_VARIABLES: usize = 16;
+const USUAL_INSTS: usize = 64;
+
 /// Appends instructions to one block at a time, starting in the entry.
 ///
 /// ```
@@ -35,15 +40,22 @@ pub struct Builder {
     current: Block,
 }
 
+// Where the operation is a constant, inlining leaves little but the stores.
 impl Builder {
     /// Starts a function, in an entry block that has its parameters.
     pub fn new(name: &str, signature: Signature) -> Self {
-        let mut func = Function::new(name, signature.clone());
+        let mut func = Function::new(name, signature);
+        // Growing from nothing would cost a small function as much as all its instructions.
+        func.blocks.reserve(USUAL_BLOCKS);
+        func.insts.reserve(USUAL_INSTS);
+        func.values.reserve(USUAL_INSTS);
+        func.variables.reserve(USUAL_VARIABLES);
+        func.layout.reserve(USUAL_BLOCKS, USUAL_INSTS);
+
         let current = func.append_block("entry");
-        signature
-            .params()
-            .iter()
-            .for_each(|&ty| _ = func.append_param(current, "", ty));
+        for position in 0..func.signature.params().len() {
+            func.append_param(current, "", func.signature.params()[position]);
+        }
         Self { func, current }
     }
 
@@ -65,11 +77,13 @@ impl Builder {
     }
 
     /// Adds a block, without switching to it.
+    #[inline]
     pub fn block(&mut self, name: &str) -> Block {
         self.func.append_block(name)
     }
 
     /// Continues at the end of `block`.
+    #[inline]
     pub fn switch_to(&mut self, block: Block) {
         self.current = block;
     }
@@ -80,6 +94,7 @@ impl Builder {
     }
 
     /// Adds a mutable variable.
+    #[inline]
     pub fn variable(&mut self, name: &str, ty: Type) -> Variable {
         self.func.declare_variable(name, ty)
     }
@@ -90,6 +105,7 @@ impl Builder {
     }
 
     /// Appends an instruction, for its effect.
+    #[inline(always)]
     pub fn effect(&mut self, op: Op, args: &[Value]) -> Inst {
         self.func.append(self.current, Instruction::new(op, args))
     }
@@ -98,11 +114,13 @@ impl Builder {
     ///
     /// # Panics
     /// If `op` has none.
+    #[inline(always)]
     pub fn value(&mut self, op: Op, args: &[Value]) -> Value {
         let inst = self.effect(op, args);
-        self.func
-            .result(inst)
-            .unwrap_or_else(|| panic!("{op:?} has no result"))
+        match self.func.result(inst) {
+            Some(result) => result,
+            None => panic!("{:?} has no result", self.func[inst].op()),
+        }
     }
 
     /// Appends a constant.
@@ -111,21 +129,21 @@ impl Builder {
     }
 
     /// Appends a read of `variable`.
+    #[inline]
     pub fn read(&mut self, variable: Variable) -> Value {
         self.value(Op::Read(variable), &[])
     }
 
     /// Appends a write to `variable`.
+    #[inline]
     pub fn write(&mut self, variable: Variable, value: Value) -> Inst {
         self.effect(Op::Write(variable), &[value])
     }
 
     /// Ends the block with a jump.
     pub fn jump(&mut self, edge: impl Into<Edge>) -> Inst {
-        self.func.append(
-            self.current,
-            Instruction::branch(Op::Jump, &[], [edge.into()]),
-        )
+        self.func
+            .append(self.current, Instruction::jump(edge.into()))
     }
 
     /// Ends the block with a two-way branch.

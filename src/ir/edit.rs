@@ -1,13 +1,15 @@
 //! How to change a function. Nothing here keeps it valid; the verifier says whether it is.
 
-use super::function::{BlockData, InstData, Offset, ValueData};
+use super::function::{BlockData, CalleeData, InstData, Offset, ValueData, VariableData};
+use super::hints::Hint;
 use super::{
-    Block, Callee, Definition, Function, Inst, Instruction, Signature, Type, Value, Variable,
+    Block, Callee, Definition, Edge, Function, Inst, Instruction, Signature, Type, Value, Variable,
 };
-use alloc::vec::Vec;
+use smallvec::SmallVec;
 
 impl Function {
     /// Adds an empty block at the end.
+    #[inline]
     pub fn append_block(&mut self, name: &str) -> Block {
         let block = self.detached_block(name);
         self.layout.place_block(block, None);
@@ -39,30 +41,39 @@ impl Function {
 
     /// Removes each parameter that `keep` rejects, with its argument on every edge. The entry's stay.
     pub fn retain_params(&mut self, mut keep: impl FnMut(Value) -> bool) {
-        let blocks: Vec<_> = self.blocks().collect();
-        for &param in blocks
-            .iter()
-            .skip(1)
-            .flat_map(|&block| &self.blocks[block].params)
-        {
-            self.values[param].definition.take_if(|_| !keep(param));
+        let mut removes_any = false;
+        for block in self.layout.blocks().skip(1) {
+            for &param in &self.blocks[block].params {
+                if !keep(param) {
+                    self.values[param].definition = None;
+                    removes_any = true;
+                }
+            }
         }
-        let is_kept = |param: &Value| self.values[*param].definition.is_some();
-        for last in blocks.iter().filter_map(|&block| self.layout.last(block)) {
+        if !removes_any {
+            return;
+        }
+        let is_kept = |param: Value| self.values[param].definition.is_some();
+        for last in self
+            .layout
+            .blocks()
+            .filter_map(|block| self.layout.last(block))
+        {
             for edge in self.insts[last].instruction.edges_mut() {
-                let mut params = self.blocks[edge.target].params.iter();
+                let mut params = self.blocks[edge.target].params.iter().copied();
                 edge.args.retain(|_| params.next().is_none_or(is_kept));
             }
         }
-        blocks
-            .iter()
-            .for_each(|&block| self.blocks[block].params.retain(is_kept));
+        for block in self.layout.blocks() {
+            self.blocks[block].params.retain(|param| is_kept(*param));
+        }
     }
 
     /// Adds an instruction at the end of `block`.
+    #[inline(always)]
     pub fn append(&mut self, block: Block, instruction: Instruction) -> Inst {
         let inst = self.detached_inst(instruction, None);
-        self.layout.place_inst(inst, block, None);
+        self.layout.append_inst(inst, block);
         inst
     }
 
@@ -75,13 +86,11 @@ impl Function {
 
     /// Moves `inst` to just before another, in any block.
     pub fn move_before(&mut self, inst: Inst, before: Inst) {
-        let block = self
-            .block_of(before)
-            .expect("the other instruction was removed");
-        self.layout.place_inst(inst, block, Some(before));
+        self.layout.place_before(inst, before);
     }
 
     /// Removes `inst`. Uses of its result are the caller's to replace.
+    #[inline]
     pub fn remove(&mut self, inst: Inst) {
         self.layout.remove_inst(inst);
         if let Some(result) = self.result(inst) {
@@ -91,36 +100,46 @@ impl Function {
 
     /// Replaces every use of every value, in one pass over the function.
     pub fn replace_uses(&mut self, mut replacement: impl FnMut(Value) -> Value) {
-        for inst in self
-            .layout
-            .blocks()
-            .flat_map(|block| self.layout.insts(block))
-        {
-            self.insts[inst]
-                .instruction
-                .uses_mut()
-                .for_each(|value| *value = replacement(*value));
+        for block in self.layout.blocks() {
+            for inst in self.layout.insts(block) {
+                self.insts[inst].instruction.replace_uses(&mut replacement);
+            }
         }
     }
 
     /// Adds a mutable variable.
+    #[inline]
     pub fn declare_variable(&mut self, name: &str, ty: Type) -> Variable {
-        self.variables.push((name.into(), ty))
+        let name = self.hints.add(name);
+        self.variables.push(VariableData { name, ty })
     }
 
     /// Makes a function of the module available to [`Op::Call`](super::Op::Call).
     pub fn declare_callee(&mut self, name: &str, signature: Signature) -> Callee {
-        self.callees.push((name.into(), signature))
+        self.callees.push(CalleeData {
+            name: name.into(),
+            signature,
+        })
     }
 
     /// Names a value.
     pub fn set_name(&mut self, value: Value, name: &str) {
-        self.values[value].name = name.into();
+        self.values[value].name = self.hints.add(name);
     }
 
     /// Says where in its source text `inst` came from, for errors to point there.
     pub fn set_source_offset(&mut self, inst: Inst, offset: usize) {
         self.insts[inst].offset = Offset::pack(offset);
+    }
+}
+
+/// What only lindom's own passes need.
+impl Function {
+    /// Adds a parameter with the name and type of `variable`.
+    pub(crate) fn append_param_for(&mut self, block: Block, variable: Variable) -> Value {
+        let param = self.append_param(block, "", self.variable_type(variable));
+        self.values[param].name = self.variables[variable].name;
+        param
     }
 
     /// Forgets the variables, once nothing reads or writes them.
@@ -128,41 +147,95 @@ impl Function {
         self.variables.clear();
     }
 
-    // The parser meets names before their definitions, so it makes entities first and attaches them later.
+    pub(crate) fn edge_mut(&mut self, from: Block, index: usize) -> &mut Edge {
+        let terminator = self.layout.last(from).expect("the block has edges");
+        &mut self[terminator].edges_mut()[index]
+    }
 
+    pub(crate) fn move_to_start(&mut self, inst: Inst, block: Block) {
+        let first = self.layout.first(block).expect("a block has a terminator");
+        if first != inst {
+            self.move_before(inst, first);
+        }
+    }
+
+    /// Moves all instructions of `from` to the end of `to`.
+    pub(crate) fn move_insts(&mut self, from: Block, to: Block) {
+        while let Some(inst) = self.layout.first(from) {
+            self.layout.remove_inst(inst);
+            self.layout.append_inst(inst, to);
+        }
+    }
+
+    /// Shows `keep` each instruction in order, with its block and result, and removes those that
+    /// it rejects.
+    pub(crate) fn retain_insts(
+        &mut self,
+        mut keep: impl FnMut(Block, &Instruction, Option<Value>) -> bool,
+    ) {
+        let mut next_block = self.layout.first_block();
+        while let Some(block) = next_block {
+            next_block = self.layout.next_block(block);
+            let mut next_inst = self.layout.first(block);
+            while let Some(inst) = next_inst {
+                next_inst = self.layout.next(inst);
+                if !keep(block, &self[inst], self.result(inst)) {
+                    self.remove(inst);
+                }
+            }
+        }
+    }
+}
+
+/// The parser meets names before their definitions, so it makes entities first and attaches them
+/// later.
+impl Function {
+    #[inline]
     pub(super) fn detached_block(&mut self, name: &str) -> Block {
+        self.layout.add_block();
         self.blocks.push(BlockData {
-            name: name.into(),
-            params: Vec::new(),
+            name: self.hints.add(name),
+            params: SmallVec::new(),
             offset: None.into(),
         })
     }
 
     pub(super) fn detached_value(&mut self, name: &str) -> Value {
         self.values.push(ValueData {
-            name: name.into(),
+            name: self.hints.add(name),
             ty: Type::I64,
             definition: None,
         })
     }
 
     pub(super) fn attach_param(&mut self, block: Block, param: Value, ty: Type) {
-        (self.values[param].ty, self.values[param].definition) =
-            (ty, Some(Definition::Param(block)));
+        self.values[param].ty = ty;
+        self.values[param].definition = Some(Definition::Param(block));
         self.blocks[block].params.push(param);
     }
 
+    /// If the instruction has a result, that is `named_result`, or else a new value.
+    #[inline(always)]
     pub(super) fn detached_inst(
         &mut self,
         instruction: Instruction,
-        result: Option<Value>,
+        named_result: Option<Value>,
     ) -> Inst {
-        let result = self.result_type(instruction.op()).map(|ty| {
-            let result = result.unwrap_or_else(|| self.detached_value(""));
-            (self.values[result].ty, self.values[result].definition) =
-                (ty, Some(Definition::Result(self.insts.next_key())));
-            result
-        });
+        let definition = Some(Definition::Result(self.insts.next_key()));
+        let result = match (self.result_type(instruction.op()), named_result) {
+            (None, _) => None,
+            (Some(ty), None) => Some(self.values.push(ValueData {
+                name: Hint::default(),
+                ty,
+                definition,
+            })),
+            (Some(ty), Some(result)) => {
+                self.values[result].ty = ty;
+                self.values[result].definition = definition;
+                Some(result)
+            }
+        };
+        self.layout.add_inst();
         self.insts.push(InstData {
             instruction,
             result: result.into(),

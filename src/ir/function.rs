@@ -1,12 +1,14 @@
 //! A function, and how to read it.
 
+use super::hints::{Hint, Hints};
 use super::layout::Layout;
 use super::{Block, Callee, Edge, Inst, Instruction, Op, Signature, Type, Value, Variable};
 use crate::{DominatorTree, FlowGraph};
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::string::String;
 use core::ops::{Index, IndexMut};
 use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::PackedOption;
+use smallvec::SmallVec;
 
 /// Where a value comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +20,7 @@ pub enum Definition {
     Result(Inst),
 }
 
-/// A byte offset in the source text. It is small, so that an instruction fills one cache line.
+/// A byte offset in the source text. It is small, because every instruction has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Offset(u32);
 cranelift_entity::entity_impl!(Offset);
@@ -38,8 +40,8 @@ impl Offset {
 
 #[derive(Clone, Debug)]
 pub(super) struct BlockData {
-    pub name: Box<str>,
-    pub params: Vec<Value>,
+    pub name: Hint,
+    pub params: SmallVec<[Value; 4]>,
     pub offset: PackedOption<Offset>,
 }
 
@@ -52,10 +54,22 @@ pub(super) struct InstData {
 
 #[derive(Clone, Debug)]
 pub(super) struct ValueData {
-    pub name: Box<str>,
+    pub name: Hint,
     pub ty: Type,
     /// `None` until it is attached, and after it is removed.
     pub definition: Option<Definition>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct VariableData {
+    pub name: Hint,
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct CalleeData {
+    pub name: String,
+    pub signature: Signature,
 }
 
 /// A list of blocks, of which the first is the entry and takes the function's parameters. One
@@ -85,9 +99,10 @@ pub struct Function {
     pub(super) blocks: PrimaryMap<Block, BlockData>,
     pub(super) insts: PrimaryMap<Inst, InstData>,
     pub(super) values: PrimaryMap<Value, ValueData>,
-    pub(super) variables: PrimaryMap<Variable, (Box<str>, Type)>,
-    pub(super) callees: PrimaryMap<Callee, (String, Signature)>,
+    pub(super) variables: PrimaryMap<Variable, VariableData>,
+    pub(super) callees: PrimaryMap<Callee, CalleeData>,
     pub(super) layout: Layout,
+    pub(super) hints: Hints,
 }
 
 impl Function {
@@ -102,6 +117,7 @@ impl Function {
             variables: PrimaryMap::new(),
             callees: PrimaryMap::new(),
             layout: Layout::default(),
+            hints: Hints::default(),
         }
     }
 
@@ -116,21 +132,25 @@ impl Function {
     }
 
     /// Its blocks, in order.
+    #[inline]
     pub fn blocks(&self) -> impl Iterator<Item = Block> {
         self.layout.blocks()
     }
 
     /// The parameters of `block`.
+    #[inline]
     pub fn params(&self, block: Block) -> &[Value] {
         &self.blocks[block].params
     }
 
     /// The instructions of `block`, in order.
+    #[inline]
     pub fn insts(&self, block: Block) -> impl Iterator<Item = Inst> {
         self.layout.insts(block)
     }
 
     /// The last instruction of `block`, if that is a terminator.
+    #[inline]
     pub fn terminator(&self, block: Block) -> Option<Inst> {
         self.layout
             .last(block)
@@ -138,6 +158,7 @@ impl Function {
     }
 
     /// The edges that leave `block`.
+    #[inline]
     pub fn edges(&self, block: Block) -> &[Edge] {
         self.layout
             .last(block)
@@ -145,21 +166,25 @@ impl Function {
     }
 
     /// The block that holds `inst`, unless it was removed.
+    #[inline]
     pub fn block_of(&self, inst: Inst) -> Option<Block> {
         self.layout.owner(inst)
     }
 
     /// The value that `inst` gives.
+    #[inline]
     pub fn result(&self, inst: Inst) -> Option<Value> {
         self.insts[inst].result.expand()
     }
 
     /// Where `value` comes from, unless that was removed.
+    #[inline]
     pub fn definition(&self, value: Value) -> Option<Definition> {
         self.values[value].definition
     }
 
     /// The type of `value`.
+    #[inline]
     pub fn value_type(&self, value: Value) -> Type {
         self.values[value].ty
     }
@@ -170,27 +195,39 @@ impl Function {
     }
 
     /// The type of `variable`.
+    #[inline]
     pub fn variable_type(&self, variable: Variable) -> Type {
-        self.variables[variable].1
+        self.variables[variable].ty
     }
 
     /// The name and signature of a function that this one calls.
     pub fn callee(&self, callee: Callee) -> (&str, &Signature) {
-        let (name, signature) = &self.callees[callee];
+        let CalleeData { name, signature } = &self.callees[callee];
         (name, signature)
     }
 
     /// Whether every path to `b` passes through `a`, given this function's tree. O(1).
     pub fn dominates(&self, tree: &DominatorTree<Block>, a: Inst, b: Inst) -> bool {
-        self.block_of(a)
-            .zip(self.block_of(b))
-            .is_some_and(|(above, below)| {
-                tree.dominates(above, below) && (above != below || !self.layout.precedes(b, a))
-            })
+        let (Some(above), Some(below)) = (self.block_of(a), self.block_of(b)) else {
+            return false;
+        };
+        tree.dominates(above, below) && !self.layout.precedes(b, a)
     }
 
     pub(crate) fn variable_name(&self, variable: Variable) -> &str {
-        &self.variables[variable].0
+        self.hints.get(self.variables[variable].name)
+    }
+
+    /// How many values it has ever had.
+    pub(crate) fn value_count(&self) -> usize {
+        self.values.len()
+    }
+
+    pub(crate) fn defining_inst(&self, value: Value) -> Option<Inst> {
+        match self.definition(value)? {
+            Definition::Param(_) => None,
+            Definition::Result(inst) => Some(inst),
+        }
     }
 
     pub(crate) fn defining_block(&self, value: Value) -> Option<Block> {
@@ -201,13 +238,10 @@ impl Function {
     }
 
     pub(crate) fn constant(&self, value: Value) -> Option<super::Scalar> {
-        let Definition::Result(inst) = self.definition(value)? else {
-            return None;
-        };
-        let Op::Const(scalar) = self[inst].op() else {
-            return None;
-        };
-        Some(scalar)
+        match self[self.defining_inst(value)?].op() {
+            Op::Const(scalar) => Some(scalar),
+            _ => None,
+        }
     }
 
     /// Whether `inst` is arithmetic that cannot trap, and so may be moved or dropped.
@@ -220,12 +254,12 @@ impl Function {
         }
     }
 
+    #[inline(always)]
     pub(super) fn result_type(&self, op: Op) -> Option<Type> {
         match op {
-            Op::Copy(ty) => Some(ty),
             Op::Read(variable) => Some(self.variable_type(variable)),
-            Op::Call(callee) => self.callees[callee].1.result(),
-            _ => op.fixed_types()?.1,
+            Op::Call(callee) => self.callees[callee].signature.result(),
+            _ => op.fixed_result(),
         }
     }
 }
@@ -233,6 +267,7 @@ impl Function {
 impl Index<Inst> for Function {
     type Output = Instruction;
 
+    #[inline]
     fn index(&self, inst: Inst) -> &Instruction {
         &self.insts[inst].instruction
     }
@@ -240,6 +275,7 @@ impl Index<Inst> for Function {
 
 /// Whatever is assigned keeps the result of the instruction, and so must have the same result type.
 impl IndexMut<Inst> for Function {
+    #[inline]
     fn index_mut(&mut self, inst: Inst) -> &mut Instruction {
         &mut self.insts[inst].instruction
     }
@@ -248,14 +284,17 @@ impl IndexMut<Inst> for Function {
 impl FlowGraph for Function {
     type Node = Block;
 
+    #[inline]
     fn entry(&self) -> Option<Block> {
         self.blocks().next()
     }
 
+    #[inline]
     fn node_count(&self) -> usize {
         self.blocks.len()
     }
 
+    #[inline]
     fn successors(&self, block: Block) -> impl Iterator<Item = Block> {
         self.edges(block).iter().map(|edge| edge.target)
     }

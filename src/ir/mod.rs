@@ -20,6 +20,7 @@ mod builder;
 mod edit;
 mod entities;
 mod function;
+mod hints;
 mod instruction;
 mod layout;
 mod module;

@@ -62,15 +62,11 @@ impl Module {
             }
         }
         for func in &self.functions {
-            let mut callees = func.callees.values();
-            if let Some((name, _)) =
-                callees.find(|(name, expected)| signatures.get(&**name) != Some(&expected))
-            {
-                return Err(VerifyError::new(
-                    func,
-                    None,
-                    VerifyErrorKind::UnknownCallee(name.clone()),
-                ));
+            for callee in func.callees.values() {
+                if signatures.get(callee.name.as_str()) != Some(&&callee.signature) {
+                    let kind = VerifyErrorKind::UnknownCallee(callee.name.clone());
+                    return Err(VerifyError::new(func, None, kind));
+                }
             }
             func.verify()?;
         }

@@ -63,15 +63,25 @@ macro_rules! ops {
                 }
             }
 
-            /// The types of the operands and of the result, where the operation alone fixes them.
-            pub(super) fn fixed_types(self) -> Option<(&'static [Type], Option<Type>)> {
+            /// The types of the operands, where the operation alone fixes them.
+            pub(super) fn fixed_operands(self) -> &'static [Type] {
                 match self {
-                    $($(Self::$op => Some((&[$(Type::$param),*], None$(.or(Some(Type::$result)))?)),)?)*
-                    Self::Const(scalar) => Some((&[], Some(scalar.ty()))),
-                    Self::Undef(ty) => Some((&[], Some(ty))),
-                    Self::Icmp(_) => Some((&[Type::I64; 2], Some(Type::Bool))),
-                    Self::Fcmp(_) => Some((&[Type::F64; 2], Some(Type::Bool))),
-                    Self::Load(ty) => Some((&[Type::I64], Some(ty))),
+                    $($(Self::$op => &[$(Type::$param),*],)?)*
+                    Self::Icmp(_) => &[Type::I64; 2],
+                    Self::Fcmp(_) => &[Type::F64; 2],
+                    Self::Load(_) => &[Type::I64],
+                    _ => &[],
+                }
+            }
+
+            /// The type of the result, where the operation alone fixes it.
+            #[inline(always)]
+            pub(super) fn fixed_result(self) -> Option<Type> {
+                match self {
+                    $($($(Self::$op => Some(Type::$result),)?)?)*
+                    Self::Const(scalar) => Some(scalar.ty()),
+                    Self::Undef(ty) | Self::Copy(ty) | Self::Load(ty) => Some(ty),
+                    Self::Icmp(_) | Self::Fcmp(_) => Some(Type::Bool),
                     _ => None,
                 }
             }
@@ -170,6 +180,7 @@ ops! {
 
 impl Op {
     /// Whether it ends a block.
+    #[inline]
     pub fn is_terminator(self) -> bool {
         matches!(
             self,
@@ -178,6 +189,7 @@ impl Op {
     }
 
     /// Whether all it does is compute a result from its operands, or trap because of them.
+    #[inline]
     pub fn is_arithmetic(self) -> bool {
         let uses_state = matches!(
             self,

@@ -97,7 +97,7 @@ impl Function {
             Op::Print => self.types(args).collect(),
             Op::Store => smallvec![self.types(args).next().unwrap_or(Type::I64), Type::I64],
             Op::Return => self.signature.result().into_iter().collect(),
-            op => op.fixed_types().map_or(&[][..], |types| types.0).into(),
+            op => op.fixed_operands().into(),
         };
         self.match_types(&expected, args)
             .map_err(|(expected, found)| {

@@ -1,9 +1,13 @@
-//! Aggressive dead code elimination. Needs control dependence; changes the flow graph.
+//! Aggressive dead code elimination. Needs post-dominators; changes the flow graph.
+//!
+//! Everything is dead until it is shown to be needed. An instruction needs its operands and the
+//! branches that control its block. A parameter needs its argument, and the branch that passes it,
+//! on each edge.
 
-use super::incoming::incoming;
-use super::rewiring::{Rewiring, remove_unreachable};
+use super::unreachable::remove_unreachable;
 use super::{Context, Pass};
-use crate::ir::{Block, Definition, Function, Inst, Op, Value};
+use crate::analysis::ControlClosure;
+use crate::ir::{Block, Definition, Function, Inst, Instruction, Op, Value};
 use alloc::vec::Vec;
 use cranelift_entity::{EntitySet, SecondaryMap};
 
@@ -13,16 +17,29 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 #[derive(Clone, Copy, Debug)]
 pub struct Adce;
 
-#[derive(Default)]
-struct Live {
-    insts: EntitySet<Inst>,
-    values: EntitySet<Value>,
-    blocks: EntitySet<Block>,
-}
-
 enum Need {
     Inst(Inst),
     Value(Value),
+}
+
+/// A dead branch, and the post-dominator that it will jump to.
+struct Bypass {
+    branch: Inst,
+    join: Block,
+}
+
+#[derive(Default)]
+struct Scratch {
+    control: ControlClosure,
+    /// Each parameter's place in its block.
+    positions: SecondaryMap<Value, usize>,
+    visited: EntitySet<Block>,
+    worklist: Vec<Need>,
+    live_insts: EntitySet<Inst>,
+    live_values: EntitySet<Value>,
+    live_blocks: EntitySet<Block>,
+    dead: Vec<Inst>,
+    bypasses: Vec<Bypass>,
 }
 
 impl Pass for Adce {
@@ -32,88 +49,121 @@ impl Pass for Adce {
 
     fn run(&mut self, cx: &mut Context) {
         remove_unreachable(cx);
-        let (live, func) = (mark(cx), cx.func());
-        let (mut dead, mut bypasses) = (Vec::new(), Vec::new());
-        for block in func.blocks() {
-            for inst in func.insts(block).filter(|&inst| !live.insts.contains(inst)) {
-                match func[inst].op() {
-                    Op::Jump => {}
-                    // Nothing between a dead branch and its post-dominator is live, nor is any
-                    // parameter of that: it would depend on the branch.
-                    Op::Brif | Op::Switch => {
-                        bypasses.extend(cx.post_dominators().idom(block).map(|join| (block, join)))
-                    }
-                    _ => dead.push(inst),
-                }
-            }
-        }
-        cx.edit(|func| {
-            dead.into_iter().for_each(|inst| func.remove(inst));
-            func.retain_params(|param| live.values.contains(param));
-            let mut rewiring = Rewiring::new(func);
-            bypasses
-                .into_iter()
-                .for_each(|(block, join)| rewiring.set_jump(block, join.into()));
-            rewiring.finish();
+        cx.with_scratch(|cx, scratch: &mut Scratch| {
+            scratch.find_roots(cx);
+            scratch.mark(cx);
+            scratch.plan(cx);
+            scratch.sweep(cx);
         });
     }
 }
 
-/// What must stay whether or not anything uses it.
-fn roots(cx: &Context) -> Vec<Need> {
-    let func = cx.func();
-    let (mut roots, mut seen) = (Vec::new(), EntitySet::new());
-    for block in cx.dominators().reverse_postorder() {
-        seen.insert(block);
-        let is_root = |&inst: &Inst| match func[inst].op() {
-            Op::Jump | Op::Brif | Op::Switch => func[inst]
-                .edges()
-                .iter()
-                .any(|edge| seen.contains(edge.target)),
-            Op::Read(_) => false,
-            _ => !func.is_harmless(inst),
-        };
-        roots.extend(func.insts(block).filter(is_root).map(Need::Inst));
-    }
-    roots
-}
-
-fn mark(cx: &Context) -> Live {
-    let func = cx.func();
-    let terminator = |block| Need::Inst(func.terminator(block).expect("the function is valid"));
-    let (incoming, positions) = (incoming(cx.flow(), func.blocks()), positions(func));
-    let mut control = cx.control_dependence().closure();
-    let (mut live, mut worklist) = (Live::default(), roots(cx));
-    while let Some(need) = worklist.pop() {
-        match need {
-            Need::Inst(inst) if live.insts.insert(inst) => {
-                worklist.extend(func[inst].args().iter().copied().map(Need::Value));
-                let block = func.block_of(inst).expect("it is in the function");
-                if live.blocks.insert(block) {
-                    control.add(block, |branch| worklist.push(terminator(branch)));
+impl Scratch {
+    /// Finds what must stay whether or not anything uses it.
+    fn find_roots(&mut self, cx: &Context) {
+        let func = cx.func();
+        self.visited.clear();
+        for block in cx.reverse_postorder() {
+            self.visited.insert(block);
+            for (position, &param) in func.params(block).iter().enumerate() {
+                self.positions[param] = position;
+            }
+            for inst in func.insts(block) {
+                let mut edges = func[inst].edges().iter();
+                let is_root = match func[inst].op() {
+                    // In this order, an edge to a visited block closes a loop.
+                    Op::Jump | Op::Brif | Op::Switch => {
+                        edges.any(|edge| self.visited.contains(edge.target))
+                    }
+                    Op::Read(_) => false,
+                    _ => !func.is_harmless(inst),
+                };
+                if is_root {
+                    self.worklist.push(Need::Inst(inst));
                 }
             }
-            Need::Value(value) if live.values.insert(value) => match func.definition(value) {
-                Some(Definition::Param(block)) => {
-                    for &(from, edge) in &incoming[block] {
-                        worklist.extend([
-                            terminator(from),
-                            Need::Value(func.edges(from)[edge].args[positions[value]]),
-                        ]);
-                    }
-                }
-                Some(Definition::Result(inst)) => worklist.push(Need::Inst(inst)),
-                None => {}
-            },
-            _ => {}
         }
     }
-    live
+
+    fn mark(&mut self, cx: &Context) {
+        self.live_insts.clear();
+        self.live_values.clear();
+        self.live_blocks.clear();
+        self.control.compute(cx.flow(), cx.post_dominators());
+        while let Some(need) = self.worklist.pop() {
+            match need {
+                Need::Inst(inst) if self.live_insts.insert(inst) => self.mark_inst(cx, inst),
+                Need::Value(value) if self.live_values.insert(value) => self.mark_value(cx, value),
+                _ => {}
+            }
+        }
+    }
+
+    fn mark_inst(&mut self, cx: &Context, inst: Inst) {
+        let func = cx.func();
+        for &arg in func[inst].args() {
+            self.worklist.push(Need::Value(arg));
+        }
+        let block = func.block_of(inst).expect("it is in the function");
+        if self.live_blocks.insert(block) {
+            let need_branch = |branch| self.worklist.push(Need::Inst(terminator(func, branch)));
+            self.control.add(cx.post_dominators(), block, need_branch);
+        }
+    }
+
+    fn mark_value(&mut self, cx: &Context, value: Value) {
+        let func = cx.func();
+        match func.definition(value).expect("the function is valid") {
+            Definition::Result(inst) => self.worklist.push(Need::Inst(inst)),
+            Definition::Param(block) => {
+                for edge in cx.incoming(block) {
+                    let branch = terminator(func, edge.from);
+                    let arg = func[branch].edges()[edge.index].args[self.positions[value]];
+                    self.worklist.push(Need::Inst(branch));
+                    self.worklist.push(Need::Value(arg));
+                }
+            }
+        }
+    }
+
+    fn plan(&mut self, cx: &Context) {
+        let func = cx.func();
+        for block in func.blocks() {
+            for inst in func.insts(block) {
+                match func[inst].op() {
+                    _ if self.live_insts.contains(inst) => {}
+                    Op::Jump => {}
+                    // Nothing between a dead branch and its post-dominator is live, nor is any
+                    // parameter of that: it would depend on the branch.
+                    Op::Brif | Op::Switch => {
+                        if let Some(join) = cx.post_dominators().idom(block) {
+                            self.bypasses.push(Bypass { branch: inst, join });
+                        }
+                    }
+                    _ => self.dead.push(inst),
+                }
+            }
+        }
+    }
+
+    fn sweep(&mut self, cx: &mut Context) {
+        cx.edit_code(|func| {
+            for inst in self.dead.drain(..) {
+                func.remove(inst);
+            }
+            func.retain_params(|param| self.live_values.contains(param));
+        });
+        if !self.bypasses.is_empty() {
+            cx.edit_flow(|func| {
+                for Bypass { branch, join } in self.bypasses.drain(..) {
+                    func[branch] = Instruction::jump(join.into());
+                }
+            });
+            remove_unreachable(cx);
+        }
+    }
 }
 
-/// Each parameter's place in its block.
-fn positions(func: &Function) -> SecondaryMap<Value, usize> {
-    func.blocks()
-        .flat_map(|block| func.params(block).iter().copied().zip(0..))
-        .collect()
+fn terminator(func: &Function, block: Block) -> Inst {
+    func.terminator(block).expect("the function is valid")
 }

@@ -1,27 +1,58 @@
 //! Values that stand for others, collected so that all uses are replaced in one pass.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use alloc::vec::Vec;
+use cranelift_entity::EntityRef;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Aliases<V: EntityRef>(SecondaryMap<V, Option<V>>);
+pub(crate) struct Aliases<V> {
+    /// A value that has no alias is its own replacement, or lies past the end.
+    replacements: Vec<V>,
+}
 
-impl<V: EntityRef> Default for Aliases<V> {
+impl<V> Default for Aliases<V> {
     fn default() -> Self {
-        Self(SecondaryMap::new())
+        Self {
+            replacements: Vec::new(),
+        }
     }
 }
 
 impl<V: EntityRef> Aliases<V> {
-    /// The caller makes no cycle. A replacement that dominates its value never does.
-    pub fn insert(&mut self, value: V, replacement: V) {
-        self.0[value] = Some(replacement);
+    pub fn clear(&mut self) {
+        self.replacements.clear();
     }
 
-    pub fn resolve(&mut self, mut value: V) -> V {
-        while let Some(next) = self.0[value] {
-            let further = self.0[next].unwrap_or(next);
-            (self.0[value], value) = (Some(further), further);
+    pub fn is_empty(&self) -> bool {
+        self.replacements.is_empty()
+    }
+
+    /// The caller makes no cycle. A replacement that dominates its value never does.
+    #[inline]
+    pub fn insert(&mut self, value: V, replacement: V) {
+        let known = self.replacements.len();
+        if value.index() >= known {
+            let len = (value.index() + 1).next_multiple_of(64);
+            self.replacements.extend((known..len).map(V::new));
         }
-        value
+        self.replacements[value.index()] = replacement;
+    }
+
+    /// Follows the aliases to their end, and halves the path on the way.
+    #[inline]
+    pub fn resolve(&mut self, mut value: V) -> V {
+        loop {
+            let next = self.replacement(value);
+            let further = self.replacement(next);
+            if next == further {
+                return next;
+            }
+            self.replacements[value.index()] = further;
+            value = further;
+        }
+    }
+
+    #[inline]
+    fn replacement(&self, value: V) -> V {
+        *self.replacements.get(value.index()).unwrap_or(&value)
     }
 }

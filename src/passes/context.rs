@@ -1,19 +1,59 @@
 //! A function with its cached analyses.
 
-use super::flow::Flow;
+use super::cached::Cached;
 use crate::analysis::{ControlDependence, Frontiers, LoopForest};
+use crate::graph::Compact;
+use crate::graph::search::{Numbering, Search};
+use crate::graph::storage::Chains;
 use crate::ir::{Block, Function};
-use crate::{DominatorTree, PostDominatorTree};
-use core::cell::OnceCell;
+use crate::{DominatorTree, FlowGraph, PostDominatorTree};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::any::Any;
+use core::fmt;
 
-#[derive(Debug, Default)]
-struct Cache {
-    flow: OnceCell<Flow>,
-    dominators: OnceCell<DominatorTree<Block>>,
-    post_dominators: OnceCell<PostDominatorTree<Block>>,
-    frontiers: OnceCell<Frontiers<Block>>,
-    control: OnceCell<ControlDependence<Block>>,
-    loops: OnceCell<LoopForest<Block>>,
+/// An edge into a block.
+#[derive(Clone, Copy)]
+pub(super) struct Incoming {
+    pub from: Block,
+    /// Its place among the edges of `from`.
+    pub index: usize,
+}
+
+#[derive(Default)]
+struct Searched {
+    search: Search,
+    numbering: Numbering,
+}
+
+/// What a pipeline keeps from one function to the next.
+#[derive(Default)]
+pub(super) struct Memory {
+    /// All that the analyses depend on. It is compact, where a function takes three scattered loads
+    /// for each block, and it shows whether an edit has changed anything.
+    flow: Cached<Compact<Block>>,
+    searched: Cached<Searched>,
+    incoming: Cached<Chains<Block, Incoming>>,
+    dominators: Cached<DominatorTree<Block>>,
+    post_dominators: Cached<PostDominatorTree<Block>>,
+    frontiers: Cached<Frontiers<Block>>,
+    control: Cached<ControlDependence<Block>>,
+    loops: Cached<LoopForest<Block>>,
+    /// The passes' own buffers, one of each type.
+    scratch: Vec<Box<dyn Any + Send>>,
+}
+
+impl Memory {
+    fn invalidate(&mut self) {
+        self.flow.invalidate();
+        self.searched.invalidate();
+        self.incoming.invalidate();
+        self.dominators.invalidate();
+        self.post_dominators.invalidate();
+        self.frontiers.invalidate();
+        self.control.invalidate();
+        self.loops.invalidate();
+    }
 }
 
 /// What a [`Pass`](super::Pass) works on. Analyses are computed on first use, and kept until an
@@ -29,19 +69,15 @@ struct Cache {
 ///     tree.preorder().count();
 /// }
 /// ```
-#[derive(Debug)]
 pub struct Context<'a> {
     func: &'a mut Function,
-    cache: Cache,
+    memory: Memory,
 }
 
 impl<'a> Context<'a> {
     /// Wraps a function, which must be valid.
     pub fn new(func: &'a mut Function) -> Self {
-        Self {
-            func,
-            cache: Cache::default(),
-        }
+        Self::with_memory(func, Memory::default())
     }
 
     /// The function.
@@ -52,49 +88,132 @@ impl<'a> Context<'a> {
     /// Changes the function. This compares the flow graph before and after, in linear time, so
     /// plan many changes and make them in one call.
     pub fn edit<T>(&mut self, change: impl FnOnce(&mut Function) -> T) -> T {
-        let before = core::mem::take(&mut self.cache);
+        // Should `change` panic, no stale analysis is left behind.
+        let mut memory = core::mem::take(&mut self.memory);
         let result = change(self.func);
-        if before.flow.get().is_some_and(|flow| flow == self.flow()) {
-            self.cache = before;
+        if memory
+            .flow
+            .get()
+            .is_some_and(|flow| !flow.is_copy_of(self.func))
+        {
+            memory.invalidate();
         }
+        self.memory = memory;
         result
-    }
-
-    pub(super) fn flow(&self) -> &Flow {
-        self.cache.flow.get_or_init(|| Flow::of(self.func))
     }
 
     /// The dominator tree.
     pub fn dominators(&self) -> &DominatorTree<Block> {
-        self.cache
+        self.memory
             .dominators
-            .get_or_init(|| DominatorTree::of(self.flow()))
+            .get_or_compute(|tree| tree.compute(self.flow()))
     }
 
     /// The post-dominator tree.
     pub fn post_dominators(&self) -> &PostDominatorTree<Block> {
-        self.cache
+        self.memory
             .post_dominators
-            .get_or_init(|| PostDominatorTree::of(self.flow()))
+            .get_or_compute(|tree| tree.compute(self.flow()))
     }
 
     /// The dominance frontiers.
     pub fn frontiers(&self) -> &Frontiers<Block> {
-        self.cache
+        self.memory
             .frontiers
-            .get_or_init(|| Frontiers::of(self.flow(), self.dominators()))
+            .get_or_compute(|frontiers| frontiers.compute(self.flow(), self.dominators()))
     }
 
     /// The control dependence.
     pub fn control_dependence(&self) -> &ControlDependence<Block> {
-        self.cache
+        self.memory
             .control
-            .get_or_init(|| ControlDependence::of(self.flow(), self.post_dominators()))
+            .get_or_compute(|control| control.compute(self.flow(), self.post_dominators()))
     }
 
     /// The loops.
     pub fn loops(&self) -> &LoopForest<Block> {
-        self.cache.loops.get_or_init(|| LoopForest::of(self.flow()))
+        self.memory
+            .loops
+            .get_or_compute(|forest| forest.compute(self.flow()))
+    }
+}
+
+/// What only lindom's own passes need.
+impl<'a> Context<'a> {
+    pub(super) fn with_memory(func: &'a mut Function, mut memory: Memory) -> Self {
+        memory.invalidate();
+        Self { func, memory }
+    }
+
+    pub(super) fn into_memory(self) -> Memory {
+        self.memory
+    }
+
+    /// [`edit`](Self::edit), for a change that keeps the flow graph.
+    pub(super) fn edit_code(&mut self, change: impl FnOnce(&mut Function)) {
+        change(self.func);
+        debug_assert!(self.flow().is_copy_of(self.func));
+    }
+
+    /// [`edit`](Self::edit), for a change that is known to alter the flow graph.
+    pub(super) fn edit_flow(&mut self, change: impl FnOnce(&mut Function)) {
+        self.memory.invalidate();
+        change(self.func);
+    }
+
+    /// Lends `work` the buffers of type `S`, as their last user left them.
+    pub(super) fn with_scratch<S: Any + Default + Send>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut S),
+    ) {
+        let all = &mut self.memory.scratch;
+        let position = all.iter().position(|scratch| scratch.is::<S>());
+        let kept = position.and_then(|position| all.swap_remove(position).downcast().ok());
+        let mut scratch: Box<S> = kept.unwrap_or_default();
+        work(self, &mut scratch);
+        self.memory.scratch.push(scratch);
+    }
+
+    pub(super) fn flow(&self) -> &Compact<Block> {
+        self.memory
+            .flow
+            .get_or_compute(|flow| flow.copy_from(self.func))
+    }
+
+    /// Which blocks are reachable, and their postorder. Its numbers mean nothing.
+    pub(super) fn search(&self) -> &Numbering {
+        if let Some(tree) = self.memory.dominators.get() {
+            return &tree.shape.numbering;
+        }
+        let run =
+            |searched: &mut Searched| searched.search.run(self.flow(), &mut searched.numbering);
+        &self.memory.searched.get_or_compute(run).numbering
+    }
+
+    pub(super) fn reverse_postorder(&self) -> impl Iterator<Item = Block> {
+        self.search().postorder().iter().rev().map(|id| id.node())
+    }
+
+    /// The edges into `block` from reachable blocks.
+    pub(super) fn incoming(&self, block: Block) -> impl Iterator<Item = Incoming> {
+        let incoming = self.memory.incoming.get_or_compute(|incoming| {
+            let flow = self.flow();
+            incoming.reset(flow.node_count());
+            for from in self.reverse_postorder() {
+                for (index, to) in flow.successors(from).enumerate() {
+                    incoming.push(to, Incoming { from, index });
+                }
+            }
+        });
+        incoming.get(block)
+    }
+}
+
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("func", &self.func)
+            .finish_non_exhaustive()
     }
 }
 
@@ -116,7 +235,7 @@ mod tests {
         let jump = cx.func().terminator(a).unwrap();
 
         cx.edit(|func| func.insert_before(jump, Instruction::new(Op::Print, &[])));
-        assert!(cx.cache.dominators.get().is_some());
+        assert!(cx.memory.dominators.get().is_some());
 
         cx.edit(|func| func[jump] = Instruction::new(Op::Return, &[]));
         assert!(!cx.dominators().is_reachable(b));

@@ -1,14 +1,12 @@
 //! Global value numbering. Needs the dominator tree; keeps the flow graph.
 
 use super::aliases::Aliases;
-use super::incoming::incoming;
 use super::{Context, Pass};
-use crate::DominatorTree;
 use crate::ir::run::evaluate;
 use crate::ir::{Block, Condition, Function, Inst, Instruction, Op, Scalar, Value};
 use alloc::vec::Vec;
 use cranelift_entity::SecondaryMap;
-use hashbrown::HashMap;
+use hashbrown::hash_map::{Entry, HashMap};
 
 /// Replaces arithmetic by an equal value that dominates it, propagates copies, and folds constants.
 ///
@@ -17,16 +15,31 @@ use hashbrown::HashMap;
 #[derive(Clone, Copy, Debug)]
 pub struct Gvn;
 
-type Expression = (Op, [Option<Value>; 2]);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Expression {
+    op: Op,
+    args: [Option<Value>; 2],
+}
+
+/// The value that computes an expression.
+struct Leader {
+    value: Value,
+    block: Block,
+}
+
+struct Fold {
+    inst: Inst,
+    constant: Op,
+}
 
 #[derive(Default)]
 struct Numbering {
     aliases: Aliases<Value>,
     constants: SecondaryMap<Value, Option<u64>>,
-    /// In preorder, an entry that does not dominate the current block never will again. So
+    /// In preorder, a leader that does not dominate the current block never will again. So
     /// overwriting it does the work of scopes.
-    available: HashMap<Expression, (Value, Block)>,
-    folded: Vec<(Inst, Op)>,
+    leaders: HashMap<Expression, Leader>,
+    folds: Vec<Fold>,
     redundant: Vec<Inst>,
 }
 
@@ -36,86 +49,106 @@ impl Pass for Gvn {
     }
 
     fn run(&mut self, cx: &mut Context) {
-        let (func, tree) = (cx.func(), cx.dominators());
-        let incoming = incoming(cx.flow(), tree.preorder());
-        let mut numbering = Numbering::default();
-        for block in tree.preorder() {
-            for (position, &param) in func.params(block).iter().enumerate() {
-                numbering.param(
-                    param,
-                    incoming[block]
-                        .iter()
-                        .map(|&(from, edge)| func.edges(from)[edge].args[position]),
-                );
-            }
-            for inst in func
-                .insts(block)
-                .filter(|&inst| func[inst].op().is_arithmetic())
-            {
-                numbering.inst(func, tree, block, inst);
-            }
-        }
-        cx.edit(|func| {
-            numbering
-                .folded
-                .iter()
-                .for_each(|&(inst, op)| func[inst] = Instruction::new(op, &[]));
-            numbering
-                .redundant
-                .iter()
-                .for_each(|&inst| func.remove(inst));
-            func.replace_uses(|value| numbering.aliases.resolve(value));
+        cx.with_scratch(|cx, numbering: &mut Numbering| {
+            numbering.plan(cx);
+            cx.edit_code(|func| numbering.apply(func));
         });
     }
 }
 
 impl Numbering {
-    fn param(&mut self, param: Value, args: impl Iterator<Item = Value>) {
-        let mut others = args
-            .map(|arg| self.aliases.resolve(arg))
-            .filter(|&arg| arg != param);
-        if let Some(only) = others
-            .next()
-            .filter(|&first| others.all(|other| other == first))
-        {
+    fn plan(&mut self, cx: &Context) {
+        let func = cx.func();
+        self.aliases.clear();
+        self.constants.clear();
+        self.leaders.clear();
+        // Clearing costs the table's capacity, so one large function must not set that for good.
+        self.leaders.shrink_to(256 * func.value_count());
+
+        for block in cx.dominators().preorder() {
+            for (position, &param) in func.params(block).iter().enumerate() {
+                self.number_param(cx, block, position, param);
+            }
+            for inst in func.insts(block) {
+                if func[inst].op().is_arithmetic() {
+                    self.number_inst(cx, block, inst);
+                }
+            }
+        }
+    }
+
+    fn apply(&mut self, func: &mut Function) {
+        for fold in self.folds.drain(..) {
+            func[fold.inst] = Instruction::new(fold.constant, &[]);
+        }
+        for inst in self.redundant.drain(..) {
+            func.remove(inst);
+        }
+        if !self.aliases.is_empty() {
+            func.replace_uses(|value| self.aliases.resolve(value));
+        }
+    }
+
+    fn number_param(&mut self, cx: &Context, block: Block, position: usize, param: Value) {
+        let mut only = None;
+        for edge in cx.incoming(block) {
+            let arg = cx.func().edges(edge.from)[edge.index].args[position];
+            let arg = self.aliases.resolve(arg);
+            if arg != param && *only.get_or_insert(arg) != arg {
+                return;
+            }
+        }
+        if let Some(only) = only {
             self.aliases.insert(param, only);
         }
     }
 
-    fn inst(&mut self, func: &Function, tree: &DominatorTree<Block>, block: Block, inst: Inst) {
+    fn number_inst(&mut self, cx: &Context, block: Block, inst: Inst) {
+        let func = cx.func();
         let result = func.result(inst).expect("arithmetic has a result");
-        let mut op = func[inst].op();
-        let mut args = [0, 1].map(|index| {
-            func[inst]
-                .args()
-                .get(index)
-                .map(|&arg| self.aliases.resolve(arg))
-        });
-        if let (Op::Copy(_), Some(source)) = (op, args[0]) {
+        let mut expression = Expression {
+            op: func[inst].op(),
+            args: [None; 2],
+        };
+        for (resolved, &arg) in expression.args.iter_mut().zip(func[inst].args()) {
+            *resolved = Some(self.aliases.resolve(arg));
+        }
+        if let (Op::Copy(_), [Some(source), _]) = (expression.op, expression.args) {
             return self.replace(inst, result, source);
         }
-        // What would trap is left to do so at run time.
-        if let [Some(a), Some(b)] = args.map(|arg| arg.map_or(Some(0), |arg| self.constants[arg]))
-            && let Ok(bits) = evaluate(op, [a, b])
-        {
+
+        if let Some(bits) = self.constant_value(expression) {
             self.constants[result] = Some(bits);
-            if args[0].is_some() {
-                (op, args) = (
-                    Op::Const(Scalar::from_bits(func.value_type(result), bits)),
-                    [None; 2],
-                );
-                self.folded.push((inst, op));
+            if expression.args[0].is_some() {
+                let constant = Op::Const(Scalar::from_bits(func.value_type(result), bits));
+                self.folds.push(Fold { inst, constant });
+                expression.op = constant;
+                expression.args = [None; 2];
             }
         }
-        if is_commutative(op) {
-            args.sort_unstable();
+        if is_commutative(expression.op) && expression.args[0] > expression.args[1] {
+            expression.args.reverse();
         }
-        match self.available.get(&(op, args)) {
-            Some(&(equal, home)) if tree.dominates(home, block) => {
-                self.replace(inst, result, equal)
+
+        match self.leaders.entry(expression) {
+            Entry::Occupied(entry) if cx.dominators().dominates(entry.get().block, block) => {
+                let equal = entry.get().value;
+                self.replace(inst, result, equal);
             }
-            _ => _ = self.available.insert((op, args), (result, block)),
+            entry => {
+                entry.insert(Leader {
+                    value: result,
+                    block,
+                });
+            }
         }
+    }
+
+    /// What would trap has no value here, and is left to trap at run time.
+    fn constant_value(&self, expression: Expression) -> Option<u64> {
+        let bits = |arg: Option<Value>| arg.map_or(Some(0), |arg| self.constants[arg]);
+        let [a, b] = expression.args;
+        evaluate(expression.op, [bits(a)?, bits(b)?]).ok()
     }
 
     fn replace(&mut self, inst: Inst, result: Value, equal: Value) {

@@ -5,21 +5,21 @@
 
 mod adce;
 pub(crate) mod aliases;
+mod cached;
 mod context;
-mod flow;
 mod gvn;
-mod incoming;
 mod licm;
+mod pass;
 mod pipeline;
-pub(crate) mod promotion;
-mod rewiring;
 mod simplify_cfg;
 mod ssa;
+mod unreachable;
 
 pub use adce::Adce;
 pub use context::Context;
 pub use gvn::Gvn;
 pub use licm::Licm;
-pub use pipeline::{Pass, Pipeline, PipelineError};
+pub use pass::Pass;
+pub use pipeline::{Pipeline, PipelineError};
 pub use simplify_cfg::SimplifyCfg;
 pub use ssa::Ssa;

@@ -1,46 +1,14 @@
 //! Passes in sequence.
 
-use super::{Adce, Context, Gvn, Licm, SimplifyCfg, Ssa};
+use super::context::Memory;
+use super::{Adce, Context, Gvn, Licm, Pass, SimplifyCfg, Ssa};
 use crate::FlowGraph;
 use crate::ir::{Function, Module, VerifyError};
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::{fmt, str::FromStr};
 
-/// A transformation of one function.
-///
-/// ```
-/// use lindom::ir::{Module, Op};
-/// use lindom::passes::{Context, Pass, Pipeline};
-///
-/// struct Silence;
-///
-/// impl Pass for Silence {
-///     fn name(&self) -> &str {
-///         "silence"
-///     }
-///
-///     fn run(&mut self, cx: &mut Context) {
-///         let func = cx.func();
-///         let insts = cx.dominators().preorder().flat_map(|block| func.insts(block));
-///         let prints: Vec<_> = insts.filter(|&inst| func[inst].op() == Op::Print).collect();
-///         cx.edit(|func| prints.into_iter().for_each(|inst| func.remove(inst)));
-///     }
-/// }
-///
-/// let mut module: Module = "function %f() {\nentry:\n    print\n    return\n}".parse()?;
-/// Pipeline::standard().then(Silence).run(&mut module)?;
-/// assert!(!module.to_string().contains("print"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub trait Pass {
-    /// The name that reports and pass lists use.
-    fn name(&self) -> &str;
-
-    /// Transforms a valid function, which is no declaration, into another.
-    fn run(&mut self, cx: &mut Context);
-}
-
-/// A list of passes that share their analyses.
+/// A list of passes that share their analyses. It keeps its working memory from one function to the
+/// next, so use one pipeline for many.
 ///
 /// It parses from names with commas between: `ssa`, `ssa-semi-pruned`, `ssa-minimal`, `gvn`, `adce`,
 /// `simplify-cfg`, `licm`, and also `all` for the [standard](Self::standard) list and `none`.
@@ -56,6 +24,7 @@ pub trait Pass {
 #[derive(Default)]
 pub struct Pipeline {
     passes: Vec<Box<dyn Pass>>,
+    memory: Memory,
 }
 
 fn built_in() -> [Box<dyn Pass>; 7] {
@@ -76,7 +45,7 @@ impl Pipeline {
         Self::default()
     }
 
-    /// Every pass, in a good order. The order may improve from one release to the next.
+    /// Every pass, in a good order.
     pub fn standard() -> Self {
         Self::new()
             .then(Ssa::Pruned)
@@ -111,10 +80,10 @@ impl Pipeline {
     /// If it does not verify. It is then unchanged.
     pub fn run(&mut self, module: &mut Module) -> Result<(), VerifyError> {
         module.verify()?;
-        module
-            .functions_mut()
-            .iter_mut()
-            .try_for_each(|func| self.run_function(func, |_, _| Ok(())))
+        for func in module.functions_mut() {
+            self.run_function(func, |_, _| Ok::<(), VerifyError>(()))?;
+        }
+        Ok(())
     }
 
     /// Runs the passes on one function, which must be valid, and shows it to `after` with the name
@@ -130,11 +99,13 @@ impl Pipeline {
         if func.entry().is_none() {
             return Ok(());
         }
-        let mut cx = Context::new(func);
-        self.passes.iter_mut().try_for_each(|pass| {
+        let mut cx = Context::with_memory(func, core::mem::take(&mut self.memory));
+        for pass in &mut self.passes {
             pass.run(&mut cx);
-            after(pass.name(), cx.func())
-        })
+            after(pass.name(), cx.func())?;
+        }
+        self.memory = cx.into_memory();
+        Ok(())
     }
 }
 
@@ -151,7 +122,10 @@ impl FromStr for Pipeline {
                 None => return Err(PipelineError::UnknownPass(name.into())),
             }
         }
-        Ok(Self { passes })
+        Ok(Self {
+            passes,
+            memory: Memory::default(),
+        })
     }
 }
 
@@ -175,9 +149,9 @@ impl fmt::Display for PipelineError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self::UnknownPass(name) = self;
         write!(f, "unknown pass `{name}`; the passes are ")?;
-        built_in()
-            .iter()
-            .try_for_each(|pass| write!(f, "{}, ", pass.name()))?;
+        for pass in built_in() {
+            write!(f, "{}, ", pass.name())?;
+        }
         f.write_str("all and none")
     }
 }

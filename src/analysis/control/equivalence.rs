@@ -6,8 +6,8 @@
 
 use crate::analysis::index::crossings::Crossings;
 use crate::dom::shape::Shape;
-use crate::graph::lists::{Column, Lists};
 use crate::graph::search::Pre;
+use crate::graph::storage::{Column, Lists};
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
@@ -46,7 +46,7 @@ impl Equivalence {
         self.keyed_edges.extend(
             (0..)
                 .zip(&crossings.edges)
-                .map(|(edge, &(_, to))| (tree[to].parent, edge)),
+                .map(|(index, edge)| (tree[edge.to].parent, index)),
         );
         self.ending.group(tree.len(), &self.keyed_edges);
         self.sets.reset(tree.len(), Set::default());
@@ -61,7 +61,7 @@ impl Equivalence {
             for &edge in &self.ending[v] {
                 set = remove(&mut self.links, set, edge);
             }
-            while let Some(edge) = own.next_if(|&edge| crossings.edges[edge as usize].0 == v) {
+            while let Some(edge) = own.next_if(|&edge| crossings.edges[edge as usize].from == v) {
                 set = join(
                     &mut self.links,
                     Set {

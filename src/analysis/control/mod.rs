@@ -2,18 +2,18 @@
 
 mod closure;
 mod equivalence;
+mod reversed;
 
 use crate::analysis::index::crossings::{Crossings, Report};
 use crate::dom::shape::Shape;
-use crate::graph::Id;
-use crate::graph::lists::Lists;
 use crate::graph::search::Pre;
 use crate::{FlowGraph, Node, PostDominatorTree};
-use alloc::vec::Vec;
-use closure::Closure;
+pub(crate) use closure::ControlClosure;
+
 use core::iter::successors;
 use core::marker::PhantomData;
 use equivalence::Equivalence;
+use reversed::ReversedEdges;
 
 /// Which branches decide whether each node runs.
 ///
@@ -37,8 +37,7 @@ pub struct ControlDependence<N> {
     by_edge: Crossings,
     by_branch: Crossings,
     equivalence: Equivalence,
-    reversed_edges: Vec<(Pre, Pre)>,
-    predecessors: Lists<Pre, Pre>,
+    reversed: ReversedEdges,
     marker: PhantomData<fn() -> N>,
 }
 
@@ -50,8 +49,7 @@ impl<N: Node> ControlDependence<N> {
             by_edge: Crossings::default(),
             by_branch: Crossings::default(),
             equivalence: Equivalence::default(),
-            reversed_edges: Vec::new(),
-            predecessors: Lists::default(),
+            reversed: ReversedEdges::default(),
             marker: PhantomData,
         }
     }
@@ -67,19 +65,11 @@ impl<N: Node> ControlDependence<N> {
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &PostDominatorTree<N>) {
         let tree = &tree.shape;
         self.tree.copy_from(tree);
-        self.reversed_edges.clear();
-        for from in tree.nodes().skip(1) {
-            let targets = graph
-                .successors(tree.node(from))
-                .map(|to| tree.numbering.number[Id::of(to)]);
-            self.reversed_edges.extend(targets.map(|to| (to, from)));
-        }
-        self.predecessors.group(tree.len(), &self.reversed_edges);
-        let predecessors = |v| self.predecessors[v].iter().copied();
+        self.reversed.compute(graph, tree);
         self.by_edge
-            .compute(tree, Report::EverySource, predecessors);
+            .compute(tree, Report::EverySource, self.reversed.by_source(tree));
         self.by_branch
-            .compute(tree, Report::FirstEdge, predecessors);
+            .compute(tree, Report::FirstEdge, self.reversed.by_source(tree));
         self.equivalence.compute(tree, &self.by_edge);
     }
 
@@ -102,14 +92,14 @@ impl<N: Node> ControlDependence<N> {
     /// The edges that control `node`, as source and target. Parallel edges count as one.
     pub fn controlling_edges(&self, node: N) -> impl Iterator<Item = (N, N)> {
         let edges = self.by_edge.leaving(&self.tree, self.number(node));
-        edges.map(|(to, from)| (self.tree.node(from), self.tree.node(to)))
+        edges.map(|edge| (self.tree.node(edge.to), self.tree.node(edge.from)))
     }
 
     /// The sources of the edges that control `node`.
     pub fn controlling_nodes(&self, node: N) -> impl Iterator<Item = N> {
         self.by_branch
             .leaving(&self.tree, self.number(node))
-            .map(|(_, from)| self.tree.node(from))
+            .map(|edge| self.tree.node(edge.to))
     }
 
     /// Whether `a` and `b` are reachable and the same edges control them. O(1).
@@ -123,10 +113,6 @@ impl<N: Node> ControlDependence<N> {
             .into_iter()
             .flat_map(|class| &self.equivalence.members[class])
             .map(|&v| self.tree.node(v))
-    }
-
-    pub(crate) fn closure(&self) -> Closure<'_> {
-        Closure::new(&self.tree, &self.by_edge)
     }
 
     fn number(&self, node: N) -> Option<Pre> {

@@ -4,31 +4,48 @@
 //! w. List the edges by source in the tree's preorder, and give each the *key* idom(w) + 1. Then
 //! x's frontier comes from the edges in its subtree's range whose key is at most x, and repeated
 //! range minima report just those. This does the job of Pingali and Bilardi's APT.
+//!
+//! ```text
+//!     0            edge   2>4  3>4  4>1  4>5
+//!     1 <--.       key     2    2    1    5
+//!    / \   |
+//!   2   3  |       The subtree of 1 holds all four edges, and only 4>1 has a key of at most 1.
+//!    \ /   |       So the frontier of 1 is {1}. The edge 4>5 is in no frontier, and is left out,
+//!     4 ---'       like every edge from a node's idom.
+//!     5
+//! ```
 
 use super::range_min::RangeMin;
 use super::wavelet::Wavelet;
 use crate::dom::shape::Shape;
-use crate::graph::lists::Column;
 use crate::graph::search::Pre;
+use crate::graph::storage::Column;
 use alloc::vec::Vec;
 use core::iter::from_fn;
 use core::ops::Range;
 use smallvec::SmallVec;
 
+/// A range of at most this many edges is scanned, and needs no wavelet matrix.
+const SHORT_RANGE: usize = 64;
+
 /// What to report when several edges from a subtree lead to one node.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::analysis) enum Report {
+pub(crate) enum Report {
     FirstEdge,
     EverySource,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crossing {
+    pub from: Pre,
+    pub to: Pre,
+}
+
 #[derive(Clone, Debug, Default)]
-pub(in crate::analysis) struct Crossings {
-    /// Source and target, with parallel edges merged.
-    pub edges: Vec<(Pre, Pre)>,
+pub(crate) struct Crossings {
+    /// Parallel edges are merged.
+    pub edges: Vec<Crossing>,
     pub keys: RangeMin,
-    /// By target, whether it has an edge from its idom: the only kind that is left out.
-    pub follows_idom: Column<Pre, bool>,
     /// By source, its first edge; and one more entry for the end.
     starts: Column<Pre, u32>,
     /// By target, one more than the latest source.
@@ -38,37 +55,37 @@ pub(in crate::analysis) struct Crossings {
 }
 
 impl Crossings {
-    pub fn compute<I: Iterator<Item = Pre>>(
+    /// `edges` are sources and targets, by source in preorder.
+    pub fn compute(
         &mut self,
         tree: &Shape,
         report: Report,
-        targets: impl Fn(Pre) -> I,
+        edges: impl Iterator<Item = (Pre, Pre)>,
     ) {
         self.edges.clear();
         self.keys.clear();
         self.wavelet = None;
-        self.starts.make_room(tree.len() + 1);
+        self.starts.reset(tree.len() + 1, 0);
         self.after_source.reset(tree.len(), 0);
-        self.follows_idom.reset(tree.len(), false);
-        for from in tree.nodes() {
-            self.starts[from] = self.edges.len() as u32;
-            for to in targets(from) {
-                let after_idom = tree.parent(to).map_or(0, |idom| idom.0 + 1);
-                // With the previous source for its key, an edge counts only where that one does not.
-                let after_source = core::mem::replace(&mut self.after_source[to], from.0 + 1);
-                let key = after_idom.max(after_source);
-                self.follows_idom[to] |= after_idom > from.0;
-                if key <= from.0 {
-                    self.edges.push((from, to));
-                    self.keys.push(if report == Report::FirstEdge {
-                        key
-                    } else {
-                        after_idom
-                    });
-                }
+        for (from, to) in edges {
+            let after_idom = tree.parent(to).map_or(0, |idom| idom.0 + 1);
+            // With the previous source for its key, an edge counts only where that one does not.
+            let after_source = core::mem::replace(&mut self.after_source[to], from.0 + 1);
+            let first_edge_key = after_idom.max(after_source);
+            if first_edge_key <= from.0 {
+                self.edges.push(Crossing { from, to });
+                self.keys.push(match report {
+                    Report::FirstEdge => first_edge_key,
+                    Report::EverySource => after_idom,
+                });
+                self.starts[Pre(from.0 + 1)] += 1;
             }
         }
-        self.starts[Pre(tree.len() as u32)] = self.edges.len() as u32;
+        let mut earlier = 0;
+        for start in self.starts.iter_mut() {
+            earlier += *start;
+            *start = earlier;
+        }
         self.keys.finish();
     }
 
@@ -81,9 +98,11 @@ impl Crossings {
     /// The first edge of least key in `range`, if it leaves the subtree of `x`.
     #[inline]
     fn find(&self, range: Range<usize>, x: Pre) -> Option<usize> {
-        (!range.is_empty())
-            .then(|| self.keys.least(range))
-            .filter(|&edge| self.keys.keys()[edge] <= x.0)
+        if range.is_empty() {
+            return None;
+        }
+        let edge = self.keys.least(range);
+        (self.keys.keys()[edge] <= x.0).then_some(edge)
     }
 
     /// Like `find`, among the edges whose key is at least `floor`.
@@ -95,10 +114,11 @@ impl Crossings {
         x: Pre,
         floor: u32,
     ) -> Option<usize> {
-        let (least, keys) = (self.find(range.clone(), x)?, self.keys.keys());
+        let least = self.find(range.clone(), x)?;
+        let keys = self.keys.keys();
         let edge = if keys[least] >= floor {
             least
-        } else if range.len() <= 64 {
+        } else if range.len() <= SHORT_RANGE {
             range
                 .filter(|&edge| keys[edge] >= floor)
                 .min_by_key(|&edge| keys[edge])?
@@ -115,13 +135,15 @@ impl Crossings {
         &self,
         tree: &Shape,
         x: Option<Pre>,
-    ) -> impl Iterator<Item = (Pre, Pre)> + use<'_> {
-        let mut ranges: SmallVec<[_; 8]> = x.map(|x| self.range(tree, x)).into_iter().collect();
+    ) -> impl Iterator<Item = Crossing> + use<'_> {
+        let mut ranges = SmallVec::<[Range<usize>; 8]>::new();
+        ranges.extend(x.map(|x| self.range(tree, x)));
         from_fn(move || {
             loop {
                 let range = ranges.pop()?;
                 if let Some(edge) = self.find(range.clone(), x?) {
-                    ranges.extend([edge + 1..range.end, range.start..edge]);
+                    ranges.push(edge + 1..range.end);
+                    ranges.push(range.start..edge);
                     return Some(self.edges[edge]);
                 }
             }

@@ -1,6 +1,9 @@
-//! Indexes over a dominator tree, which the analyses share.
+//! Indexes that the analyses and SSA construction share.
 
-pub(super) mod crossings;
-pub(super) mod nearest;
+pub(crate) mod crossings;
+pub(crate) mod edges;
+pub(crate) mod nearest;
 mod range_min;
+pub(crate) mod stored;
+pub(crate) mod value_flow;
 mod wavelet;

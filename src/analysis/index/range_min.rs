@@ -8,7 +8,7 @@ const BLOCK: usize = u32::BITS as usize;
 /// Words answer within blocks of 32 keys, and a sparse table across them. With fewer than 2³² keys
 /// the table has fewer rows than a block has keys.
 #[derive(Clone, Debug, Default)]
-pub(in crate::analysis) struct RangeMin {
+pub(crate) struct RangeMin {
     keys: Vec<u32>,
     /// For each key, those of its block up to it that nothing between undercuts.
     minima: Vec<u32>,

@@ -3,8 +3,8 @@
 mod nesting;
 
 use crate::dom::shape::Shape;
-use crate::graph::lists::{Column, Lists};
 use crate::graph::search::{Pre, Search};
+use crate::graph::storage::{Column, Lists};
 use crate::graph::{FlowGraph, Id, Node};
 use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData};

@@ -1,8 +1,8 @@
 //! Finds each node's enclosing loop header: Havlak's forest, in O(m log n) by Ramalingam's repair.
 
 use crate::dom::sets::DisjointSets;
-use crate::graph::lists::{Column, Lists};
 use crate::graph::search::{Pre, SearchTree};
+use crate::graph::storage::{Column, Lists};
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug, Default)]

@@ -1,80 +1,49 @@
-//! Keeping only the phis that a use needs, for a variable whose live range is long.
+//! Keeping only the phis that a use needs, without a walk of the live range.
 //!
-//! In a nest of loops, the iterated frontier of any variable has every enclosing header, and a
-//! live range may have every inner block. Neither may be visited for each variable. So the search
-//! is first confined to a few subtrees, the *scopes*, and what it finds there is then thinned out.
+//! With all phis in place, what a node sees is the nearest definition or phi that dominates it. A
+//! phi is needed if a use sees it, or if a needed phi takes it as an input.
 
-use super::PhiPlacement;
-use crate::analysis::Frontiers;
-use crate::graph::Node;
-use crate::graph::lists::Lists;
+use crate::analysis::index::edges::Edges;
+use crate::analysis::index::nearest::Nearest;
+use crate::dom::shape::Shape;
 use crate::graph::search::Pre;
+use crate::graph::storage::NodeSet;
 
-pub(super) fn predecessors<'a, N>(
-    frontiers: &Frontiers<N>,
-    sources: &'a Lists<Pre, Pre>,
-    v: Pre,
-) -> impl Iterator<Item = Pre> + use<'a, N> {
-    let idom = frontiers
-        .tree
-        .parent(v)
-        .filter(|_| frontiers.crossings.follows_idom[v]);
-    sources[v].iter().copied().chain(idom)
+#[derive(Clone, Debug, Default)]
+pub(super) struct Pruning {
+    needed: NodeSet<Pre>,
 }
 
-impl<N: Node> PhiPlacement<N> {
-    /// Does its work once for each graph.
-    pub(super) fn group_sources(&mut self) {
-        if !core::mem::replace(&mut self.has_sources, true) {
-            self.ungrouped.clear();
-            self.ungrouped.extend(
-                self.frontiers
-                    .crossings
-                    .edges
-                    .iter()
-                    .map(|&(from, to)| (to, from)),
-            );
-            self.sources
-                .group(self.frontiers.tree.len(), &self.ungrouped);
-        }
-    }
+impl Pruning {
+    /// `nearest` has the definitions and the phis.
+    pub fn drop_unneeded(
+        &mut self,
+        tree: &Shape,
+        nearest: &Nearest,
+        edges: &Edges,
+        definitions: &NodeSet<Pre>,
+        uses: &[Pre],
+        phis: &mut NodeSet<Pre>,
+    ) {
+        let needed = &mut self.needed;
+        // A definition hides the phi of its own node from all that follows.
+        let phi_at_end = |v: Pre| nearest.at(v).filter(|&home| !definitions.contains(home));
+        let phi_at_start = |v: Pre| {
+            if phis.contains(v) {
+                Some(v)
+            } else {
+                phi_at_end(tree.parent(v)?)
+            }
+        };
 
-    /// A use cannot see past a definition that dominates it. Returns whether each use has one.
-    pub(super) fn scope_by_dominance(&mut self) -> bool {
-        let tree = &self.frontiers.tree;
-        self.nearest.choose(tree, self.definitions.iter().copied());
-        let mut scopes = self.live_in.iter().map(|&v| self.nearest.above(tree, v));
-        self.scopes.choose_outermost(tree, scopes.clone().flatten());
-        scopes.all(|scope| scope.is_some())
-    }
-
-    /// Follows each use back to the phis that feed it, and keeps only those.
-    pub(super) fn drop_unneeded(&mut self) {
-        if self.phis.is_empty() {
-            return;
+        needed.replace_with(uses.iter().filter_map(|&v| phi_at_start(v)));
+        let mut done = 0;
+        while let Some(&phi) = needed.get(done) {
+            for input in edges.predecessors(phi).filter_map(phi_at_end) {
+                needed.insert(input);
+            }
+            done += 1;
         }
-        let tree = &self.frontiers.tree;
-        self.nearest
-            .choose(tree, self.definitions.iter().chain(&self.phis).copied());
-        self.phis
-            .iter()
-            .for_each(|&v| self.marks[v].unproven = true);
-        while let Some(v) = self.live_in.pop() {
-            let (is_join, is_new) = (
-                self.marks[v].joins,
-                core::mem::take(&mut self.marks[v].unproven),
-            );
-            // A phi needs what each predecessor ends with, and any other node what its idom does.
-            let feeders = is_new
-                .then(|| predecessors(&self.frontiers, &self.sources, v))
-                .into_iter()
-                .flatten();
-            let reaching = feeders
-                .chain(tree.parent(v).filter(|_| !is_join))
-                .filter_map(|from| self.nearest.at(from));
-            self.live_in
-                .extend(reaching.filter(|&source| !self.marks[source].defines));
-        }
-        self.phis.retain(|&v| !self.marks[v].unproven);
+        phis.replace_with(needed.iter().copied());
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::dom::classic::Compressed;
 use crate::dom::driver::Forest;
-use crate::graph::lists::{Column, Lists};
 use crate::graph::search::{Numbering, Pre, Search, SearchTree};
+use crate::graph::storage::{Column, Lists};
 use crate::graph::{FlowGraph, Id, Node};
 use alloc::{vec, vec::Vec};
 

@@ -2,8 +2,8 @@
 
 use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
-use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
+use crate::graph::storage::Column;
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Default)]

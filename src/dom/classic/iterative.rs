@@ -3,8 +3,8 @@
 use crate::dom::AlgorithmError;
 use crate::dom::steps::step;
 use crate::graph::FlowGraph;
-use crate::graph::lists::{Column, Lists};
 use crate::graph::search::{Numbering, Pre, SearchTree};
+use crate::graph::storage::{Column, Lists};
 use alloc::{vec, vec::Vec};
 
 /// The most nodes that get a set each. Their sets take 512 MiB.

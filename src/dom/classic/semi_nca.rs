@@ -4,8 +4,8 @@
 //! driver: it has no buckets, and compresses keys instead of their holders.
 
 use crate::dom::steps::step;
-use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
+use crate::graph::storage::Column;
 
 #[derive(Clone, Copy, Default)]
 struct Shortcut {

@@ -5,8 +5,8 @@ use super::meldable::{Entry, Item, meld};
 use crate::dom::driver::{Forest, Key};
 use crate::dom::sets::DisjointSets;
 use crate::dom::steps::step;
-use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
+use crate::graph::storage::Column;
 use alloc::vec::Vec;
 use cranelift_entity::PrimaryMap;
 

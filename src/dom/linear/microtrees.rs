@@ -5,8 +5,8 @@ use super::cut::{Limit, LogLog};
 use super::table::{MAX_NODES, State, Table};
 use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
-use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree};
+use crate::graph::storage::Column;
 use smallvec::SmallVec;
 
 /// Theorem 2: the maximal subtrees of at most log log n nodes.

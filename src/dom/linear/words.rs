@@ -9,8 +9,8 @@
 use super::lanes::Lanes;
 use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
-use crate::graph::lists::Column;
 use crate::graph::search::{Pre, SearchTree, Visit};
+use crate::graph::storage::Column;
 use core::hint::select_unpredictable;
 
 #[derive(Clone, Default)]

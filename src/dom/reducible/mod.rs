@@ -11,8 +11,8 @@ mod tests;
 
 use super::AlgorithmError;
 use super::steps::step;
-use crate::graph::lists::Column;
 use crate::graph::search::{Numbering, Pre, SearchTree};
+use crate::graph::storage::Column;
 use clusters::Clusters;
 use heavy::HeavyPaths;
 

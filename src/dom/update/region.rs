@@ -4,41 +4,16 @@ use super::edges::Edges;
 use super::tree::Tree;
 use crate::dom::DominatorTree;
 use crate::dom::steps::step;
-use crate::graph::{FlowGraph, Id, Node};
+use crate::graph::{Compact, FlowGraph, Id, Node};
 use alloc::vec::Vec;
-
-/// The region's edges, between its own numbers.
-#[derive(Clone, Default)]
-struct Local {
-    starts: Vec<u32>,
-    targets: Vec<u32>,
-}
-
-impl FlowGraph for Local {
-    type Node = u32;
-
-    fn entry(&self) -> Option<u32> {
-        Some(0)
-    }
-
-    fn node_count(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    #[inline]
-    fn successors(&self, node: u32) -> impl Iterator<Item = u32> {
-        self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
-            .iter()
-            .copied()
-    }
-}
 
 #[derive(Clone, Default)]
 pub(super) struct Region {
     /// A sparse set: a node is a member if its number points back to it. So it clears in O(1).
     nodes: Vec<Id>,
     numbers: Vec<u32>,
-    local: Local,
+    /// The region's edges, between its own numbers.
+    local: Compact<u32>,
     exits: Vec<(Id, Id)>,
     dominators: DominatorTree<u32>,
 }
@@ -83,22 +58,21 @@ impl Region {
     pub fn explore(&mut self, edges: &Edges, root: Id, inside: impl Fn(Id) -> bool) -> usize {
         self.start(root);
         self.exits.clear();
-        self.local.targets.clear();
-        self.local.starts.clear();
-        self.local.starts.push(0);
+        self.local.entry = Some(0);
+        self.local.successors.clear();
         while let Some(&from) = self.nodes.get(self.local.node_count()) {
             for &to in edges.successors(from) {
                 step();
                 if inside(to) {
                     self.add(to);
-                    self.local.targets.push(self.numbers[to.to_index()]);
+                    self.local.successors.push(self.numbers[to.to_index()]);
                 } else {
                     self.exits.push((from, to));
                 }
             }
-            self.local.starts.push(self.local.targets.len() as u32);
+            self.local.successors.end_list();
         }
-        self.nodes.len() + self.local.targets.len() + self.exits.len()
+        self.nodes.len() + self.local.successors.item_count() + self.exits.len()
     }
 
     /// Gives each explored node but the root its dominator within the region as parent.

@@ -5,7 +5,7 @@ mod walk;
 
 pub(crate) use numbering::{Numbering, Pre};
 
-use super::lists::Column;
+use super::storage::Column;
 use super::{FlowGraph, Id};
 use alloc::vec::Vec;
 use core::iter::from_fn;

@@ -1,6 +1,6 @@
 //! Preorder numbers, which stand in for the graph's own nodes inside every algorithm.
 
-use crate::graph::lists::Column;
+use crate::graph::storage::Column;
 use crate::graph::{FlowGraph, Id, Node};
 
 /// A node's number in depth-first preorder. An ancestor's is smaller than its descendants'.

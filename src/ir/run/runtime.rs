@@ -89,7 +89,11 @@ impl<'h> Runtime<'h> {
                     .ok_or_else(|| RunError::Unresolved(func.name().into()))
             };
             let host = func.entry().is_none().then(resolve).transpose()?;
-            let callees = func.callees.values().map(|(name, _)| ids[name]).collect();
+            let callees = func
+                .callees
+                .values()
+                .map(|callee| ids[&callee.name])
+                .collect();
             functions.push(Linked {
                 signature: func.signature().clone(),
                 host,

@@ -163,7 +163,7 @@ impl<'a> Body<'a, '_> {
             return Err(lexer.error_at(offset, NoResult));
         }
         let inst = self.func.detached_inst(instruction, result);
-        self.func.layout.place_inst(inst, block, None);
+        self.func.layout.append_inst(inst, block);
         self.func.set_source_offset(inst, offset);
         Ok(())
     }

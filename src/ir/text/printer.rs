@@ -40,13 +40,13 @@ impl<'a> Printer<'a> {
             blocks: unique(
                 "block",
                 func.blocks()
-                    .map(|block| (block, &*func.blocks[block].name)),
+                    .map(|block| (block, func.hints.get(func.blocks[block].name))),
             ),
             values: unique(
                 "v",
                 func.blocks()
                     .flat_map(defined)
-                    .map(|value| (value, &*func.values[value].name)),
+                    .map(|value| (value, func.hints.get(func.values[value].name))),
             ),
             variables: unique(
                 "var",

@@ -1,0 +1,263 @@
+//! Choosing how to place each variable's phis.
+//!
+//! The phis of minimal SSA are the *iterated frontier* of the definitions: their frontiers, the
+//! frontiers of those, and so on. Pruned SSA keeps the ones that a use needs.
+//!
+//! ```text
+//!     a            x is defined in b. The frontier of b is d, and that of d is a.
+//!    / \  ^        So minimal SSA has phis in d and a.
+//!   b   c |        If only e uses x, pruned SSA still needs both: d's takes a's by way of c.
+//!    \ /  |        If c defines x too, it needs only d's.
+//!     d --'
+//!     e
+//! ```
+//!
+//! Real code has small frontiers, and Cytron's worklist over stored frontiers is quickest there. It
+//! runs on a budget of steps that is linear in the graph and in the variables' accesses. Where that
+//! does not suffice, methods with a guarantee take over:
+//!
+//! | file | for | avoids |
+//! |---|---|---|
+//! | `search` | minimal placement | storing frontiers, which can be quadratic |
+//! | `live_range` | pruning, if the live range is short | the iterated frontier, which can be long |
+//! | `search`, within scopes | pruning, if the live range is long | both that and the live range |
+
+use super::live_range::LiveRangeGraph;
+use super::pruning::Pruning;
+use super::search::{FrontierSearch, Scopes};
+use crate::FlowGraph;
+use crate::analysis::index::edges::Edges;
+use crate::analysis::index::nearest::Nearest;
+use crate::analysis::index::stored::StoredFrontiers;
+use crate::dom::shape::Shape;
+use crate::graph::search::Pre;
+use crate::graph::storage::NodeSet;
+use alloc::vec::Vec;
+
+/// The worklist's budget grows by this many steps for each node, definition and use.
+const STEPS_PER_ITEM: usize = 16;
+
+/// Phi placement in the numbers of a dominator tree, which every call must be given again.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Placer {
+    pub edges: Edges,
+    frontiers: StoredFrontiers,
+    has_frontiers: bool,
+    steps_left: usize,
+
+    // The current variable.
+    definitions: NodeSet<Pre>,
+    uses: NodeSet<Pre>,
+    /// The part of the iterated frontier that has been met, and the part that has phis.
+    joins: NodeSet<Pre>,
+    phis: NodeSet<Pre>,
+    worklist: Vec<Pre>,
+    /// The definitions and phis, once they have been asked for.
+    nearest: Nearest,
+    has_nearest: bool,
+
+    pruning: Pruning,
+    search: FrontierSearch,
+    scopes: Scopes,
+    live_range: LiveRangeGraph,
+}
+
+impl Placer {
+    pub fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape) {
+        self.edges.compute(graph, tree);
+        self.has_frontiers = self.frontiers.compute(tree, |v| self.edges.predecessors(v));
+        self.steps_left = STEPS_PER_ITEM * tree.len();
+        self.search.forget_graph();
+    }
+
+    /// The nodes that the last placement gave a phi.
+    pub fn phis(&self) -> &NodeSet<Pre> {
+        &self.phis
+    }
+
+    /// Readies [`nearest`](Self::nearest), after a placement.
+    pub fn prepare_nearest(&mut self, tree: &Shape) {
+        if !self.has_nearest {
+            let nodes = self.definitions.iter().chain(self.phis.iter());
+            self.nearest.choose(tree, nodes.copied());
+            self.has_nearest = true;
+        }
+    }
+
+    /// The node whose definition, or else whose phi, reaches the end of `v`. After pruning, this
+    /// holds only where the variable is live.
+    #[inline]
+    pub fn nearest(&self, v: Pre) -> Option<Pre> {
+        self.nearest.at(v)
+    }
+
+    /// Places phis in the iterated frontier, as far as `admits` lets it go. It asks once a node.
+    pub fn place(
+        &mut self,
+        tree: &Shape,
+        definitions: impl Iterator<Item = Pre>,
+        mut admits: impl FnMut(Pre) -> bool,
+    ) {
+        self.start(definitions, [].into_iter());
+        if !self.iterate_stored(&mut admits) {
+            self.iterate_searching(tree, false, admits);
+        }
+    }
+
+    /// Places the phis that `uses` need.
+    pub fn place_pruned(
+        &mut self,
+        tree: &Shape,
+        definitions: impl Iterator<Item = Pre>,
+        uses: impl Iterator<Item = Pre>,
+    ) {
+        self.start(definitions, uses);
+        if self.uses.is_empty() {
+            return;
+        }
+        if !self.iterate_stored(&mut |_| true) {
+            self.joins.clear();
+            self.phis.clear();
+            if self
+                .live_range
+                .walk(&self.edges, &self.definitions, &self.uses)
+            {
+                return self.phis.replace_with(self.live_range.phis());
+            }
+            let is_scoped = self.scopes.find(tree, &self.definitions, &self.uses);
+            self.iterate_searching(tree, is_scoped, |_| true);
+        }
+        if !self.phis.is_empty() {
+            self.prepare_nearest(tree);
+            self.pruning.drop_unneeded(
+                tree,
+                &self.nearest,
+                &self.edges,
+                &self.definitions,
+                &self.uses,
+                &mut self.phis,
+            );
+        }
+    }
+
+    fn start(&mut self, definitions: impl Iterator<Item = Pre>, uses: impl Iterator<Item = Pre>) {
+        self.definitions.replace_with(definitions);
+        self.uses.replace_with(uses);
+        self.joins.clear();
+        self.phis.clear();
+        self.has_nearest = false;
+        let allowance = STEPS_PER_ITEM * (self.definitions.len() + self.uses.len());
+        self.steps_left = self.steps_left.saturating_add(allowance);
+    }
+
+    /// Cytron's worklist. Returns whether it finished within the budget.
+    fn iterate_stored(&mut self, admits: &mut impl FnMut(Pre) -> bool) -> bool {
+        if !self.has_frontiers {
+            return false;
+        }
+        self.worklist.clear();
+        self.worklist.extend_from_slice(&self.definitions);
+        while let Some(v) = self.worklist.pop() {
+            for join in self.frontiers.frontier(v) {
+                if self.steps_left == 0 {
+                    return false;
+                }
+                self.steps_left -= 1;
+                if self.joins.insert(join) && admits(join) {
+                    self.phis.insert(join);
+                    if !self.definitions.contains(join) {
+                        self.worklist.push(join);
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// Takes over from the worklist. The phis that it has placed count as definitions.
+    fn iterate_searching(
+        &mut self,
+        tree: &Shape,
+        is_scoped: bool,
+        mut admits: impl FnMut(Pre) -> bool,
+    ) {
+        let scopes = is_scoped.then_some(&self.scopes);
+        let new_phis = self.phis.iter().filter(|&&v| !self.definitions.contains(v));
+        self.search.start(tree, &self.edges);
+        for &v in self.definitions.iter().chain(new_phis) {
+            self.search.enqueue(v);
+        }
+        while let Some(join) = self.search.next_join(tree, scopes) {
+            if self.joins.insert(join) && admits(join) {
+                self.phis.insert(join);
+                if !self.definitions.contains(join) {
+                    self.search.enqueue(join);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::DominatorTree;
+    use crate::test_graphs::{family, random_graph};
+    use alloc::collections::BTreeSet;
+
+    /// The minimal phis, those that a filter admits, and the pruned ones.
+    fn placements(
+        placer: &mut Placer,
+        tree: &Shape,
+        definitions: &[Pre],
+        uses: &[Pre],
+        steps: usize,
+    ) -> [BTreeSet<Pre>; 3] {
+        let phis = |placer: &Placer| placer.phis().iter().copied().collect();
+        let definitions = || definitions.iter().copied();
+        placer.steps_left = steps;
+        placer.place(tree, definitions(), |_| true);
+        let minimal = phis(placer);
+        placer.steps_left = steps;
+        placer.place(tree, definitions(), |v| v.0 % 7 != 0);
+        let filtered = phis(placer);
+        placer.steps_left = steps;
+        placer.place_pruned(tree, definitions(), uses.iter().copied());
+        [minimal, filtered, phis(placer)]
+    }
+
+    /// The integration tests hold the worklist to the definition. This holds the rest to it.
+    #[test]
+    fn each_side_of_the_budget_gives_the_same_phis() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        let mut placer = Placer::default();
+        let mut compared = 0;
+        for round in 0..1500 {
+            let graph = match round % 10 {
+                0 => family("comb", 200 + round),
+                _ => random_graph(&mut rng, 1 + round % 200),
+            };
+            let tree = &DominatorTree::of(&graph).shape;
+            let mut pick = || -> Vec<Pre> {
+                let count = rng.usize(1..4);
+                (0..count)
+                    .map(|_| Pre(rng.u32(..tree.len() as u32)))
+                    .collect()
+            };
+            let definitions = pick();
+            let uses = pick();
+
+            placer.compute(&graph, tree);
+            if placer.has_frontiers {
+                let by_worklist = placements(&mut placer, tree, &definitions, &uses, usize::MAX);
+                let handed_over = placements(&mut placer, tree, &definitions, &uses, 0);
+                placer.has_frontiers = false;
+                let guaranteed = placements(&mut placer, tree, &definitions, &uses, 0);
+                assert_eq!(handed_over, by_worklist);
+                assert_eq!(guaranteed, by_worklist);
+                compared += 1;
+            }
+        }
+        assert!(compared > 500, "{compared}");
+    }
+}
