@@ -339,3 +339,19 @@ fn a_folder_may_hold_clif_that_is_only_cranelifts() {
         "1 passed, 0 failed\n"
     );
 }
+
+#[test]
+fn liveness_is_shown_only_when_asked_for() {
+    let text = format!("use x: d dead\nuse y: c\n{DIAMOND}");
+    let report = lindom(&["analyze", "-", "--format=json", "--show=live"], &text).json();
+    assert_eq!(
+        report[0]["live_in"],
+        json!({"x": ["a", "c", "d"], "y": ["a", "c"]})
+    );
+    let report = lindom(&["analyze", "-", "--format=json"], &text).json();
+    assert_eq!(report[0].get("live_in"), None);
+
+    let bril = "@main(n: int) { jmp .a; .a: print n; n: int = const 1; jmp .b; .b: print n; }";
+    let report = lindom(&["analyze", "-", "--format=json", "--show=live"], bril).json();
+    assert_eq!(report[0]["live_in"], json!({"n": ["a", "b"]}));
+}

@@ -7,7 +7,10 @@ mod graphs;
 
 use allocator::measure;
 use graphs::{FAMILIES, edges, family, random_graph};
-use lindom::analysis::{ControlDependence, Frontiers, LoopForest, PhiPlacement};
+use lindom::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
+use lindom::ir::Module;
+use lindom::passes::Pipeline;
+use lindom::ssa::{Construction, Form};
 use lindom::{DominatorTree, FlowGraph, PostDominatorTree};
 
 #[test]
@@ -112,4 +115,45 @@ fn nest_takes_linear_memory() {
         .unwrap()
         .join()
         .unwrap();
+}
+
+#[test]
+fn warm_ssa_construction_and_liveness_allocate_nothing() {
+    let mut rng = fastrand::Rng::with_seed(82);
+    let graphs: Vec<_> = (1..100)
+        .map(|size| random_graph(&mut rng, size * 3))
+        .collect();
+    let mut ssa = Construction::new();
+    let mut liveness = Liveness::new();
+    let mut solve_all = || {
+        let mut rng = fastrand::Rng::with_seed(83);
+        for graph in &graphs {
+            ssa.keep_trivial_phis(rng.bool());
+            let blocks = ..graph.node_count() as u32;
+            for access in 0..graph.node_count() {
+                ssa.write(rng.u8(..20), rng.u32(blocks), access);
+                ssa.read(rng.u8(..20), rng.u32(blocks), access);
+            }
+            ssa.set_form(Form::Minimal);
+            ssa.solve(graph);
+            liveness.compute(graph);
+            liveness.variable([rng.u32(blocks)], [rng.u32(blocks)]);
+        }
+    };
+    assert!(measure(&mut solve_all).1.allocations > 0);
+    assert_eq!(measure(&mut solve_all).1.allocations, 0);
+}
+
+#[test]
+fn a_pipeline_keeps_its_memory_from_one_function_to_the_next() {
+    let module: Module = include_str!("../examples/gcd.ir").parse().unwrap();
+    let mut pipeline = Pipeline::standard();
+    let mut allocations = || {
+        let mut func = module.functions()[0].clone();
+        let run = || pipeline.run_function(&mut func, |_, _| Ok::<(), ()>(()));
+        measure(run).1.allocations
+    };
+    assert!(allocations() > 50);
+    // The function itself grows: its values, and the arguments of the two edges into its loop.
+    assert_eq!(allocations(), 3);
 }

@@ -7,11 +7,13 @@
 mod control;
 mod frontiers;
 pub(crate) mod index;
+mod liveness;
 mod loops;
 pub(crate) mod phis;
 
 pub(crate) use control::ControlClosure;
 pub use control::ControlDependence;
 pub use frontiers::Frontiers;
+pub use liveness::{LiveRange, Liveness};
 pub use loops::{Loop, LoopForest};
 pub use phis::PhiPlacement;

@@ -29,7 +29,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Show dominators, frontiers, phis, post-dominators, control dependence and loops
+    /// Show dominators, frontiers, phis, post-dominators, control dependence, loops and liveness
     #[command(after_help = "\
 Examples:
   lindom analyze gcd.ir
@@ -83,7 +83,7 @@ pub struct Analyze {
     /// .ir, .cfg, .bril, .json, .clif, .ll, .dot or .gv files; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// What to compute [default: all but loops; for DOT, the flow graph]
+    /// What to compute [default: all but loops and live; for DOT, the flow graph]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     pub show: Vec<Show>,
     #[command(flatten)]

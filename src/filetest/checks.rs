@@ -78,10 +78,18 @@ fn against_definitions(facts: &Facts) -> Result<(), Fault> {
         })?;
     }
     if let Some(all_phis) = facts.phis() {
-        for ((_, phis), (_, definitions)) in all_phis.zip(&flow.variables) {
-            let expected = oracle.phis(definitions);
+        for ((_, phis), variable) in all_phis.zip(&flow.variables) {
+            let expected = oracle.phis(&variable.definitions);
             require(flow, "phi", |block| {
                 phis.contains(&block) == expected.contains(&block)
+            })?;
+        }
+    }
+    if let Some(all_live_in) = facts.live_in() {
+        for ((_, live_in), variable) in all_live_in.zip(&flow.variables) {
+            require(flow, "liveness", |block| {
+                live_in.contains(&block)
+                    == oracle.is_live_in(block, &variable.definitions, &variable.uses)
             })?;
         }
     }
@@ -108,7 +116,7 @@ pub(super) fn phis(form: Ssa, before: &Function, after: &Function) -> Result<(),
             .copied()
             .filter(reads_first)
             .collect();
-        let (_, definitions) = &flow.variables[variable.index()];
+        let definitions = &flow.variables[variable.index()].definitions;
         for block in oracle.phis(definitions) {
             let has_phi = match form {
                 Ssa::Minimal => true,

@@ -11,13 +11,14 @@ pub(super) struct Header<'a> {
 }
 
 /// Each analysis, by the word that asks for it.
-const ANALYSES: [(&str, Show); 6] = [
+const ANALYSES: [(&str, Show); 7] = [
     ("domtree", Show::Idom),
     ("postdom", Show::Ipdom),
     ("frontier", Show::Frontier),
     ("phis", Show::Phis),
     ("control-deps", Show::ControlDeps),
     ("loops", Show::Loops),
+    ("live", Show::Live),
 ];
 
 /// The lines of `text` that hold more than a comment, without their comments.

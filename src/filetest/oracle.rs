@@ -143,7 +143,7 @@ impl Oracle {
     /// Whether a path from the start of `v` meets one of `uses` before it passes a definition.
     pub fn is_live_in(&self, v: u32, definitions: &[u32], uses: &[u32]) -> bool {
         let passed = reach(&self.edges, v, |w| !definitions.contains(&w));
-        uses.contains(&v)
+        self.preorder.contains(&v) && uses.contains(&v)
             || self
                 .edges()
                 .any(|(from, to)| passed[from as usize] && uses.contains(&to))

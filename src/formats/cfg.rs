@@ -1,8 +1,7 @@
 //! Plain graphs: `.cfg`.
 
-use super::flow::{Flow, FlowBuilder};
-use super::offset_in;
-use crate::formats::{Fault, Problem};
+use super::flow::{Flow, FlowBuilder, FlowVariable};
+use super::{Fault, Problem, offset_in};
 use hashbrown::HashMap;
 use std::iter::Peekable;
 use std::str::Lines;
@@ -16,46 +15,23 @@ enum Line<'a> {
     Blank,
     Graph(&'a str),
     Edges { from: &'a str, targets: &'a str },
-    Definitions { variable: &'a str, blocks: &'a str },
+    Accesses(Accesses<'a>),
 }
 
-/// An arrow in second place wins, so that a node may be called `graph` or `def`.
-fn classify(line: &str) -> Result<Line<'_>, (Problem, &str)> {
-    let line = line.split_once('#').map_or(line, |(code, _)| code).trim();
-    let (first, rest) = line.split_at(line.find(char::is_whitespace).unwrap_or(line.len()));
-    let rest = rest.trim_start();
-    let is_word = |text: &str| !text.is_empty() && !text.contains(char::is_whitespace);
-    match (first, rest.strip_prefix("->")) {
-        ("", _) => Ok(Line::Blank),
-        (from, Some(targets)) => Ok(Line::Edges { from, targets }),
-        ("graph", _) if rest.is_empty() => Err((Problem::expected("the graph's name", ""), rest)),
-        ("graph", _) => Ok(Line::Graph(rest)),
-        ("def", _) => {
-            let (word, after) = rest.split_at(rest.find(char::is_whitespace).unwrap_or(rest.len()));
-            match word
-                .strip_suffix(':')
-                .map(|variable| (variable, after))
-                .or_else(|| rest.split_once(':'))
-            {
-                Some((variable, blocks)) if is_word(variable.trim()) => Ok(Line::Definitions {
-                    variable: variable.trim(),
-                    blocks,
-                }),
-                _ => Err((Problem::expected("`def VARIABLE: BLOCKS`", line), rest)),
-            }
-        }
-        _ => match line.split_once("->") {
-            Some((from, targets)) if is_word(from) => Ok(Line::Edges { from, targets }),
-            Some(("", _)) => Err((Problem::expected("a node", "->"), line)),
-            _ => Err((
-                Problem::expected(
-                    "`->` after the node",
-                    rest.split_whitespace().next().unwrap_or(""),
-                ),
-                rest,
-            )),
-        },
-    }
+/// A `def` or `use` line.
+struct Accesses<'a> {
+    is_definition: bool,
+    variable: &'a str,
+    blocks: &'a str,
+}
+
+/// The first word of `text`, and all that follows it.
+fn split_word(text: &str) -> (&str, &str) {
+    text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()))
+}
+
+fn is_word(text: &str) -> bool {
+    !text.is_empty() && !text.contains(char::is_whitespace)
 }
 
 impl<'a> Reader<'a> {
@@ -67,61 +43,125 @@ impl<'a> Reader<'a> {
     }
 
     pub fn next_graph(&mut self) -> Result<Option<Flow<'a>>, Fault> {
-        let text = self.text;
-        let at = |part: &str, problem: Problem| problem.at(offset_in(text, part));
-        let (mut builder, mut definitions) = (FlowBuilder::default(), Vec::new());
-        let (mut name, mut start) = ("main", None);
+        let mut builder = FlowBuilder::default();
+        let mut accesses = Vec::new();
+        let mut name = "main";
+        let mut start = None;
         while let Some(&line) = self.lines.peek() {
-            match classify(line).map_err(|(problem, part)| at(part, problem))? {
+            match self.classify(line)? {
                 Line::Blank => {
                     self.lines.next();
                     continue;
                 }
                 Line::Graph(_) if start.is_some() => break,
                 Line::Graph(own) => name = own,
-                Line::Definitions { variable, blocks } => definitions.push((variable, blocks)),
-                Line::Edges { from, targets } => {
-                    let from = builder.block(from).map_err(|problem| at(from, problem))?;
-                    for target in targets.split_whitespace() {
-                        if target == "->" {
-                            return Err(at(
-                                target,
-                                Problem::rule(
-                                    "a line has one `->`; give each source a line of its own",
-                                ),
-                            ));
-                        }
-                        let added = builder
-                            .block(target)
-                            .and_then(|to| builder.connect(&[from], &[to]));
-                        added.map_err(|problem| at(target, problem))?;
-                    }
-                }
+                Line::Edges { from, targets } => self.add_edges(&mut builder, from, targets)?,
+                Line::Accesses(line) => accesses.push(line),
             }
-            start.get_or_insert(offset_in(text, line));
+            start.get_or_insert(offset_in(self.text, line));
             self.lines.next();
         }
         if start.is_none() {
             return Ok(None);
         }
+        let variables = self.variables(&builder, &accesses)?;
+        let mut flow = builder.finish(name, start)?;
+        flow.variables = variables;
+        Ok(Some(flow))
+    }
 
-        let (mut variables, mut places) = (Vec::new(), HashMap::new());
-        for (variable, blocks) in definitions {
-            let place = *places.entry(variable).or_insert_with(|| {
-                variables.push((variable.into(), Vec::new()));
+    fn at(&self, part: &str, problem: Problem) -> Fault {
+        problem.at(offset_in(self.text, part))
+    }
+
+    /// An arrow in second place wins, so that a node may be called `graph`, `def` or `use`.
+    fn classify(&self, line: &'a str) -> Result<Line<'a>, Fault> {
+        let line = line.split_once('#').map_or(line, |(code, _)| code).trim();
+        let (first, rest) = split_word(line);
+        let rest = rest.trim_start();
+        match (first, rest.strip_prefix("->")) {
+            ("", _) => Ok(Line::Blank),
+            (from, Some(targets)) => Ok(Line::Edges { from, targets }),
+            ("graph", _) if rest.is_empty() => {
+                Err(self.at(rest, Problem::expected("the graph's name", "")))
+            }
+            ("graph", _) => Ok(Line::Graph(rest)),
+            ("def", _) => accesses(true, rest)
+                .ok_or_else(|| self.at(rest, Problem::expected("`def VARIABLE: BLOCKS`", line))),
+            ("use", _) => accesses(false, rest)
+                .ok_or_else(|| self.at(rest, Problem::expected("`use VARIABLE: BLOCKS`", line))),
+            _ => match line.split_once("->") {
+                Some((from, targets)) if is_word(from) => Ok(Line::Edges { from, targets }),
+                Some(("", _)) => Err(self.at(line, Problem::expected("a node", "->"))),
+                _ => {
+                    let (found, _) = split_word(rest);
+                    Err(self.at(rest, Problem::expected("`->` after the node", found)))
+                }
+            },
+        }
+    }
+
+    fn add_edges(
+        &self,
+        builder: &mut FlowBuilder<'a>,
+        from: &'a str,
+        targets: &'a str,
+    ) -> Result<(), Fault> {
+        let from = builder
+            .block(from)
+            .map_err(|problem| self.at(from, problem))?;
+        for target in targets.split_whitespace() {
+            if target == "->" {
+                let rule = "a line has one `->`; give each source a line of its own";
+                return Err(self.at(target, Problem::rule(rule)));
+            }
+            let added = builder
+                .block(target)
+                .and_then(|to| builder.connect(&[from], &[to]));
+            added.map_err(|problem| self.at(target, problem))?;
+        }
+        Ok(())
+    }
+
+    /// They come in the order in which they are first named.
+    fn variables(
+        &self,
+        builder: &FlowBuilder,
+        lines: &[Accesses<'a>],
+    ) -> Result<Vec<FlowVariable<'a>>, Fault> {
+        let mut variables = Vec::new();
+        let mut positions = HashMap::new();
+        for line in lines {
+            let position = *positions.entry(line.variable).or_insert_with(|| {
+                variables.push(FlowVariable::new(line.variable));
                 variables.len() - 1
             });
-            for block in blocks.split_whitespace() {
-                variables[place].1.push(
-                    builder
-                        .find(block)
-                        .ok_or_else(|| at(block, Problem::Undefined("block", block.into())))?,
-                );
+            for name in line.blocks.split_whitespace() {
+                let Some(block) = builder.find(name) else {
+                    return Err(self.at(name, Problem::Undefined("block", name.into())));
+                };
+                if line.is_definition {
+                    variables[position].definitions.push(block);
+                } else {
+                    variables[position].uses.push(block);
+                }
             }
         }
-        Ok(Some(Flow {
-            variables,
-            ..builder.finish(name, start)?
-        }))
+        Ok(variables)
     }
+}
+
+/// Reads `VARIABLE: BLOCKS`. If the first word ends in a colon, the name may hold others.
+fn accesses(is_definition: bool, text: &str) -> Option<Line<'_>> {
+    let (word, after) = split_word(text);
+    let (variable, blocks) = match word.strip_suffix(':') {
+        Some(variable) => (variable, after),
+        None => text.split_once(':')?,
+    };
+    let variable = variable.trim();
+    is_word(variable).then_some(Line::Accesses(Accesses {
+        is_definition,
+        variable,
+        blocks,
+    }))
 }

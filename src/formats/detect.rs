@@ -40,6 +40,7 @@ fn by_content(text: &str) -> Option<Format> {
             Format::Dot
         }
         "graph" | "def" => Format::Cfg,
+        "use" if !line.contains("->") && line.contains(':') => Format::Cfg,
         "target" if matches!(second, "triple" | "datalayout") => Format::Llvm,
         "declare" if !line.contains('@') => Format::Ir,
         "define" | "declare" | "source_filename" | "attributes" | "module" => Format::Llvm,

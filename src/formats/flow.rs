@@ -11,6 +11,24 @@ const MAX_EDGES: usize = 25_000_000;
 /// A block's place in its [`Flow`], which is also its node in the graph.
 pub type BlockId = u32;
 
+pub struct FlowVariable<'a> {
+    pub name: Cow<'a, str>,
+    /// The blocks that assign it.
+    pub definitions: Vec<BlockId>,
+    /// The blocks that read it before they assign it.
+    pub uses: Vec<BlockId>,
+}
+
+impl<'a> FlowVariable<'a> {
+    pub fn new(name: impl Into<Cow<'a, str>>) -> Self {
+        Self {
+            name: name.into(),
+            definitions: Vec::new(),
+            uses: Vec::new(),
+        }
+    }
+}
+
 pub struct Flow<'a> {
     pub name: Cow<'a, str>,
     /// Where it starts in its file.
@@ -19,8 +37,7 @@ pub struct Flow<'a> {
     pub blocks: Vec<Cow<'a, str>>,
     /// Each block's code. It may be shorter than `blocks`.
     pub code: Vec<Cow<'a, str>>,
-    /// Each variable, and the blocks that assign it.
-    pub variables: Vec<(Cow<'a, str>, Vec<BlockId>)>,
+    pub variables: Vec<FlowVariable<'a>>,
     /// Why the entry is only a guess, if it is.
     pub doubt: Option<String>,
 }
@@ -51,7 +68,7 @@ impl Flow<'_> {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let variables = self.variables.iter().map(|variable| &variable.0);
+        let variables = self.variables.iter().map(|variable| &variable.name);
         self.blocks
             .iter()
             .chain(variables)

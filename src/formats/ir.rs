@@ -1,6 +1,6 @@
 //! lindom's own IR, as a module and as flows.
 
-use super::flow::{BlockId, Flow, FlowBuilder};
+use super::flow::{BlockId, Flow, FlowBuilder, FlowVariable};
 use crate::FlowGraph;
 use crate::entity::{EntityRef, SecondaryMap};
 use crate::formats::{Fault, Source};
@@ -15,37 +15,53 @@ pub fn parse(source: &Source) -> Result<Module, Fault> {
 
 /// Blocks keep their order.
 pub fn flow(func: &Function, with_code: bool) -> Result<Flow<'static>, Fault> {
-    let (printer, mut builder) = (Printer::new(func), FlowBuilder::default());
+    let printer = Printer::new(func);
+    let mut builder = FlowBuilder::default();
     let mut ids = SecondaryMap::<Block, BlockId>::new();
     for block in func.blocks() {
         ids[block] = builder.block(printer.block(block).to_owned())?;
     }
-    let mut variables: Vec<_> = func
-        .variables()
-        .map(|variable| (printer.variable(variable).to_owned().into(), Vec::new()))
-        .collect();
-    let mut code = Vec::new();
     for block in func.blocks() {
-        builder.connect(
-            &[ids[block]],
-            &func.successors(block).map(|to| ids[to]).collect::<Vec<_>>(),
-        )?;
-        for inst in func.insts(block) {
-            if let Op::Write(variable) = func[inst].op() {
-                variables[variable.index()].1.push(ids[block]);
-            }
-        }
-        if with_code {
-            let label = (!func.params(block).is_empty()).then(|| printer.label(block).to_string());
-            let lines = label
-                .into_iter()
-                .chain(func.insts(block).map(|inst| printer.inst(inst).to_string()));
-            code.push(lines.collect::<Vec<_>>().join("\n").into());
+        for target in func.successors(block) {
+            builder.connect(&[ids[block]], &[ids[target]])?;
         }
     }
-    Ok(Flow {
-        variables,
-        code,
-        ..builder.finish(func.name().to_owned(), None)?
-    })
+    let mut flow = builder.finish(func.name().to_owned(), None)?;
+    flow.variables = variables(func, &printer);
+    if with_code {
+        let code = func
+            .blocks()
+            .map(|block| code(func, &printer, block).into());
+        flow.code = code.collect();
+    }
+    Ok(flow)
+}
+
+fn variables(func: &Function, printer: &Printer) -> Vec<FlowVariable<'static>> {
+    let named = |variable| FlowVariable::new(printer.variable(variable).to_owned());
+    let mut variables: Vec<_> = func.variables().map(named).collect();
+    for (id, block) in (0..).zip(func.blocks()) {
+        for inst in func.insts(block) {
+            match func[inst].op() {
+                Op::Write(variable) => variables[variable.index()].definitions.push(id),
+                Op::Read(variable) => {
+                    let variable = &mut variables[variable.index()];
+                    if variable.definitions.last() != Some(&id) {
+                        variable.uses.push(id);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    variables
+}
+
+fn code(func: &Function, printer: &Printer, block: Block) -> String {
+    let mut lines = Vec::new();
+    if !func.params(block).is_empty() {
+        lines.push(printer.label(block).to_string());
+    }
+    lines.extend(func.insts(block).map(|inst| printer.inst(inst).to_string()));
+    lines.join("\n")
 }

@@ -1,6 +1,6 @@
 //! The analyses of one function, as far as they were asked for.
 
-use crate::analysis::{ControlDependence, Frontiers, LoopForest, PhiPlacement};
+use crate::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
 use crate::dom::{AlgorithmError, Direction, DominanceTree};
 use crate::formats::{BlockId, Fault, Flow};
 use crate::{Algorithm, DominatorTree, FlowGraph, PostDominatorTree};
@@ -15,6 +15,7 @@ pub enum Show {
     #[cfg_attr(feature = "cli", value(alias = "control_deps"))]
     ControlDeps,
     Loops,
+    Live,
 }
 
 pub struct Request {
@@ -33,76 +34,104 @@ pub struct Facts<'a> {
     pub post_dominators: Option<PostDominatorTree<BlockId>>,
     pub control: Option<ControlDependence<BlockId>>,
     pub loops: Option<LoopForest<BlockId>>,
+    liveness: Option<Liveness<BlockId>>,
 }
 
 impl Request {
-    fn tree<D: Direction>(
-        &self,
-        flow: &Flow,
-        what: &str,
-        users: &[Show],
-    ) -> Result<Option<DominanceTree<BlockId, D>>, Fault> {
-        if !self.verify && !users.iter().any(|user| self.show.contains(user)) {
-            return Ok(None);
+    pub fn analyze<'a>(&self, flow: Flow<'a>) -> Result<Facts<'a>, Fault> {
+        let mut facts = Facts {
+            reachable: reachable(&flow),
+            dominators: None,
+            frontiers: None,
+            placement: None,
+            post_dominators: None,
+            control: None,
+            loops: self.shows(Show::Loops).then(|| LoopForest::of(&flow.graph)),
+            liveness: self.shows(Show::Live).then(|| Liveness::of(&flow.graph)),
+            flow,
+        };
+        if self.verify || self.shows_any(&[Show::Idom, Show::Frontier, Show::Phis]) {
+            self.add_forward(&mut facts)?;
         }
-        let mut tree = DominanceTree::new();
-        match tree.compute_with(&flow.graph, self.algorithm) {
-            // A loop with two exits makes the reversed graph irreducible, which is no fault of the input.
-            Err(AlgorithmError::Irreducible { .. }) if users.contains(&Show::Ipdom) => {
-                tree.compute(&flow.graph)
-            }
-            outcome => outcome.map_err(|error| flow.fault(error.map(|id| flow.block(id))))?,
+        if self.verify || self.shows_any(&[Show::Ipdom, Show::ControlDeps]) {
+            self.add_backward(&mut facts)?;
         }
-        if self.verify {
-            tree.verify(&flow.graph).map_err(|wrong| {
-                flow.fault(format_args!(
-                    "the {what} are wrong at `{}`",
-                    flow.block(wrong.node)
-                ))
-            })?;
-        }
-        Ok(Some(tree))
+        Ok(facts)
     }
 
-    pub fn analyze<'a>(&self, flow: Flow<'a>) -> Result<Facts<'a>, Fault> {
-        let (graph, shows) = (&flow.graph, |show| self.show.contains(&show));
-        let dominators: Option<DominatorTree<_>> = self.tree(
-            &flow,
-            "dominators",
-            &[Show::Idom, Show::Frontier, Show::Phis],
-        )?;
-        let post_dominators =
-            self.tree(&flow, "post-dominators", &[Show::Ipdom, Show::ControlDeps])?;
-        let forward = |show| dominators.as_ref().filter(|_| shows(show));
-        Ok(Facts {
-            reachable: reachable(&flow),
-            frontiers: forward(Show::Frontier).map(|tree| Frontiers::of(graph, tree)),
-            placement: forward(Show::Phis).map(|tree| {
-                if flow.variables.is_empty() {
-                    PhiPlacement::new()
-                } else {
-                    PhiPlacement::of(graph, tree)
-                }
-            }),
-            control: post_dominators
-                .as_ref()
-                .filter(|_| shows(Show::ControlDeps))
-                .map(|tree| ControlDependence::of(graph, tree)),
-            loops: shows(Show::Loops).then(|| LoopForest::of(graph)),
-            dominators: dominators.filter(|_| shows(Show::Idom)),
-            post_dominators: post_dominators.filter(|_| shows(Show::Ipdom)),
-            flow,
-        })
+    fn shows(&self, show: Show) -> bool {
+        self.show.contains(&show)
+    }
+
+    fn shows_any(&self, shows: &[Show]) -> bool {
+        shows.iter().any(|&show| self.shows(show))
+    }
+
+    fn add_forward(&self, facts: &mut Facts) -> Result<(), Fault> {
+        let flow = &facts.flow;
+        let mut tree = DominatorTree::new();
+        if let Err(refusal) = tree.compute_with(&flow.graph, self.algorithm) {
+            return Err(refused(flow, refusal));
+        }
+        self.check(flow, &tree, "dominators")?;
+
+        if self.shows(Show::Frontier) {
+            facts.frontiers = Some(Frontiers::of(&flow.graph, &tree));
+        }
+        if self.shows(Show::Phis) {
+            let placement = facts.placement.insert(PhiPlacement::new());
+            if !flow.variables.is_empty() {
+                placement.compute(&flow.graph, &tree);
+            }
+        }
+        facts.dominators = self.shows(Show::Idom).then_some(tree);
+        Ok(())
+    }
+
+    fn add_backward(&self, facts: &mut Facts) -> Result<(), Fault> {
+        let flow = &facts.flow;
+        let mut tree = PostDominatorTree::new();
+        match tree.compute_with(&flow.graph, self.algorithm) {
+            Ok(()) => {}
+            // A loop with two exits makes the reversed graph irreducible, through no fault of the input.
+            Err(AlgorithmError::Irreducible { .. }) => tree.compute(&flow.graph),
+            Err(refusal) => return Err(refused(flow, refusal)),
+        }
+        self.check(flow, &tree, "post-dominators")?;
+
+        if self.shows(Show::ControlDeps) {
+            facts.control = Some(ControlDependence::of(&flow.graph, &tree));
+        }
+        facts.post_dominators = self.shows(Show::Ipdom).then_some(tree);
+        Ok(())
+    }
+
+    fn check<D: Direction>(
+        &self,
+        flow: &Flow,
+        tree: &DominanceTree<BlockId, D>,
+        what: &str,
+    ) -> Result<(), Fault> {
+        if self.verify
+            && let Err(wrong) = tree.verify(&flow.graph)
+        {
+            let block = flow.block(wrong.node);
+            return Err(flow.fault(format!("the {what} are wrong at `{block}`")));
+        }
+        Ok(())
     }
 }
 
+fn refused(flow: &Flow, refusal: AlgorithmError<BlockId>) -> Fault {
+    flow.fault(refusal.map(|id| flow.block(id)))
+}
+
 fn reachable(flow: &Flow) -> Vec<bool> {
-    let (mut seen, mut stack) = (
-        vec![false; flow.blocks.len()],
-        Vec::from_iter(flow.graph.entry()),
-    );
+    let mut seen = vec![false; flow.blocks.len()];
+    let mut stack = Vec::from_iter(flow.graph.entry());
     while let Some(block) = stack.pop() {
-        if !std::mem::replace(&mut seen[block as usize], true) {
+        if !seen[block as usize] {
+            seen[block as usize] = true;
             stack.extend(flow.graph.successors(block));
         }
     }
@@ -122,11 +151,20 @@ impl Facts<'_> {
     /// Each variable with the blocks of its phis, in minimal form.
     pub fn phis(&self) -> Option<impl Iterator<Item = (&str, Vec<BlockId>)>> {
         let mut placement = self.placement.clone()?;
-        Some(
-            self.flow.variables.iter().map(move |(name, blocks)| {
-                (&**name, placement.place(blocks.iter().copied()).to_vec())
-            }),
-        )
+        Some(self.flow.variables.iter().map(move |variable| {
+            let phis = placement.place(variable.definitions.iter().copied());
+            (&*variable.name, phis.to_vec())
+        }))
+    }
+
+    /// Each variable with the blocks where it is live in.
+    pub fn live_in(&self) -> Option<impl Iterator<Item = (&str, Vec<BlockId>)>> {
+        let mut liveness = self.liveness.clone()?;
+        Some(self.flow.variables.iter().map(move |variable| {
+            let definitions = variable.definitions.iter().copied();
+            let range = liveness.variable(definitions, variable.uses.iter().copied());
+            (&*variable.name, sorted(range.live_in().iter().copied()))
+        }))
     }
 }
 

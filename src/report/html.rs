@@ -93,9 +93,9 @@ pub fn write_function(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
         let parent = found.parent().map(|parent| parent.header());
         json!({ "header": found.header(), "parent": parent, "depth": found.depth(), "irreducible": found.is_irreducible() })
     });
-    let variables = phis
-        .zip(&flow.variables)
-        .map(|((name, phis), own)| json!({ "name": name, "definitions": own.1, "phis": phis }));
+    let variables = phis.zip(&flow.variables).map(
+        |((name, phis), own)| json!({ "name": name, "definitions": own.definitions, "phis": phis }),
+    );
     let data = json!({
         "name": flow.name,
         "blocks": flow.ids().map(block).collect::<Value>(),

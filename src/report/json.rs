@@ -69,6 +69,10 @@ impl Serialize for Facts<'_> {
                 }),
             )?;
         }
+        if let Some(live_in) = self.live_in() {
+            let named = live_in.map(|(variable, blocks)| (variable, names(blocks)));
+            map.serialize_entry("live_in", &entries(named))?;
+        }
         map.end()
     }
 }

@@ -59,15 +59,27 @@ pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
         )?;
     }
     if let Some(phis) = facts.phis() {
-        let rows: Vec<_> = phis
-            .map(|(variable, blocks)| vec![printable(variable).into(), list(facts, blocks)])
-            .collect();
-        write_table(&["variable", "phis"], rows.into_iter(), out)?;
+        write_variables(facts, "phis", phis, out)?;
     }
-    facts
-        .loops
-        .iter()
-        .try_for_each(|forest| write_loops(facts, forest, out))
+    if let Some(live_in) = facts.live_in() {
+        write_variables(facts, "live in", live_in, out)?;
+    }
+    if let Some(forest) = &facts.loops {
+        write_loops(facts, forest, out)?;
+    }
+    Ok(())
+}
+
+fn write_variables<'a>(
+    facts: &Facts,
+    heading: &str,
+    variables: impl Iterator<Item = (&'a str, Vec<BlockId>)>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let rows: Vec<_> = variables
+        .map(|(name, blocks)| vec![printable(name).into(), list(facts, blocks)])
+        .collect();
+    write_table(&["variable", heading], rows.into_iter(), out)
 }
 
 fn list(facts: &Facts, blocks: impl IntoIterator<Item = BlockId>) -> String {
