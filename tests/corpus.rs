@@ -14,6 +14,8 @@ use lindom::cranelift::SlotPromoter;
 use lindom::cranelift::codegen::{
     dominator_tree, flowgraph::ControlFlowGraph, ir::Function, settings, verify_function,
 };
+use lindom::ir::Module;
+use lindom::passes::{Pipeline, Ssa};
 use lindom::{Algorithm, DominatorTree, analysis::LoopForest};
 use native::Native;
 use serde_json::Value;
@@ -23,11 +25,12 @@ use std::path::{Path, PathBuf};
 type Check = fn(&Path);
 
 fn main() {
-    let kinds: [(&str, &str, Check); 6] = [
+    let kinds: [(&str, &str, Check); 7] = [
         ("answers", "cfg", answers),
         ("reducible", "cfg", reducible),
         ("answers", "ll", answers),
         ("output", "bril", output),
+        ("phis", "ir", pruned_phis),
         ("dominators", "clif", clif_dominators),
         ("promotion", "clif", promotion),
     ];
@@ -145,6 +148,25 @@ fn output(path: &Path) {
         }
     }
     lindom(&["opt", path.to_str().unwrap(), "--verify-each"], "").success();
+}
+
+/// The counts are those of the corpus's README.
+fn pruned_phis(path: &Path) {
+    let expected = match corpus::name_of(path).as_str() {
+        "lua" => 1_466,
+        "sqlite" => 7_998,
+        other => panic!("the count of phis in {other} is not known"),
+    };
+    let mut module: Module = read_to_string(path).unwrap().parse().unwrap();
+    Pipeline::new().then(Ssa::Pruned).run(&mut module).unwrap();
+    module.verify().unwrap();
+    let mut phis = 0;
+    for func in module.functions() {
+        for block in func.blocks().skip(1) {
+            phis += func.params(block).len();
+        }
+    }
+    assert_eq!(phis, expected);
 }
 
 fn parse_clif(text: &str) -> Vec<Function> {

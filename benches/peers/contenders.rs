@@ -2,7 +2,7 @@
 
 use crate::graphs::edges;
 use crate::llvm::Llvm;
-use crate::race::Contender;
+use crate::race::Entrant;
 use lindom::cranelift::codegen::cursor::{Cursor, FuncCursor};
 use lindom::cranelift::codegen::ir::{Block, Function, InstBuilder, JumpTableData, types};
 use lindom::cranelift::codegen::{dominator_tree, flowgraph::ControlFlowGraph};
@@ -11,7 +11,7 @@ use petgraph::algo::dominators::simple_fast;
 use petgraph::graph::DiGraph;
 use std::hint::black_box;
 
-pub fn dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender<'a>> {
+pub fn dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Entrant<'a>> {
     let largest = graphs.iter().map(Graph::node_count).max().unwrap_or(0);
     let practical = |&&algorithm: &&Algorithm| algorithm != Algorithm::Naive || largest <= 5_000;
     let mut contenders = vec![lindom(graphs), on_clif(graphs), search(graphs)];
@@ -34,13 +34,13 @@ fn check(graph: &Graph, idom: impl FnMut(u32) -> Option<u32>) {
     lindom::dom::verify(graph, idom).expect("a contender's tree is wrong");
 }
 
-pub fn lindom(graphs: &[Graph]) -> Contender<'_> {
+pub fn lindom(graphs: &[Graph]) -> Entrant<'_> {
     let mut tree = DominatorTree::new();
     for graph in graphs {
         tree.compute(graph);
         check(graph, |v| tree.idom(v));
     }
-    Contender::timing("lindom", move || {
+    Entrant::timing("lindom", move || {
         graphs
             .iter()
             .for_each(|graph| black_box(&mut tree).compute(graph))
@@ -48,13 +48,13 @@ pub fn lindom(graphs: &[Graph]) -> Contender<'_> {
 }
 
 /// `None` if the algorithm refuses one of the graphs.
-fn algorithm(graphs: &[Graph], algorithm: Algorithm) -> Option<Contender<'_>> {
+fn algorithm(graphs: &[Graph], algorithm: Algorithm) -> Option<Entrant<'_>> {
     let mut tree = DominatorTree::new();
     for graph in graphs {
         tree.compute_with(graph, algorithm).ok()?;
         check(graph, |v| tree.idom(v));
     }
-    Some(Contender::timing(
+    Some(Entrant::timing(
         format!("lindom-{}", algorithm.name()),
         move || {
             graphs
@@ -64,7 +64,7 @@ fn algorithm(graphs: &[Graph], algorithm: Algorithm) -> Option<Contender<'_>> {
     ))
 }
 
-fn search(graphs: &[Graph]) -> Contender<'_> {
+fn search(graphs: &[Graph]) -> Entrant<'_> {
     use crate::graph::search::{Numbering, Search};
     let own: Vec<_> = graphs
         .iter()
@@ -81,7 +81,7 @@ fn search(graphs: &[Graph]) -> Contender<'_> {
                 .map(|id| id.node::<u32>()))
         );
     }
-    Contender::timing("lindom-search", move || {
+    Entrant::timing("lindom-search", move || {
         own.iter()
             .for_each(|graph| black_box(&mut search).run(graph, &mut numbering))
     })
@@ -117,14 +117,14 @@ fn clif(graph: &Graph) -> Function {
     func
 }
 
-fn on_clif(graphs: &[Graph]) -> Contender<'_> {
+fn on_clif(graphs: &[Graph]) -> Entrant<'_> {
     let functions: Vec<_> = graphs.iter().map(clif).collect();
     let mut tree = DominatorTree::new();
     for (graph, func) in graphs.iter().zip(&functions) {
         tree.compute(func);
         check(graph, |v| tree.idom(Block::from_u32(v)).map(Block::as_u32));
     }
-    Contender::timing("lindom-on-clif", move || {
+    Entrant::timing("lindom-on-clif", move || {
         functions
             .iter()
             .for_each(|func| black_box(&mut tree).compute(func))
@@ -132,7 +132,7 @@ fn on_clif(graphs: &[Graph]) -> Contender<'_> {
 }
 
 /// Its `ControlFlowGraph` is built beforehand, and not timed.
-pub fn cranelift(graphs: &[Graph]) -> Contender<'_> {
+pub fn cranelift(graphs: &[Graph]) -> Entrant<'_> {
     let inputs: Vec<_> = graphs
         .iter()
         .map(clif)
@@ -143,14 +143,14 @@ pub fn cranelift(graphs: &[Graph]) -> Contender<'_> {
         tree.compute(func, cfg);
         check(graph, |v| tree.idom(Block::from_u32(v)).map(Block::as_u32));
     }
-    Contender::timing("cranelift", move || {
+    Entrant::timing("cranelift", move || {
         inputs
             .iter()
             .for_each(|(cfg, func)| black_box(&mut tree).compute(func, cfg))
     })
 }
 
-fn petgraph(graphs: &[Graph]) -> Contender<'_> {
+fn petgraph(graphs: &[Graph]) -> Entrant<'_> {
     let convert = |graph: &Graph| {
         let mut own = DiGraph::<(), ()>::new();
         nodes(graph).for_each(|_| _ = own.add_node(()));
@@ -164,7 +164,7 @@ fn petgraph(graphs: &[Graph]) -> Contender<'_> {
         own
     };
     let own: Vec<_> = graphs.iter().map(convert).collect();
-    Contender::timing("petgraph", move || {
+    Entrant::timing("petgraph", move || {
         own.iter()
             .for_each(|graph| drop(black_box(simple_fast(graph, 0.into()))))
     })
@@ -174,7 +174,7 @@ fn parent(answer: &[i64], v: u32) -> Option<u32> {
     answer[v as usize].try_into().ok()
 }
 
-pub fn from_llvm<'a>(graphs: &[Graph], llvm: &Llvm) -> Contender<'a> {
+pub fn from_llvm<'a>(graphs: &[Graph], llvm: &Llvm) -> Entrant<'a> {
     let mut driver = llvm.start(graphs);
     for (index, graph) in graphs.iter().enumerate() {
         let answer = driver.ask(&format!("idoms {index}"));
@@ -183,7 +183,7 @@ pub fn from_llvm<'a>(graphs: &[Graph], llvm: &Llvm) -> Contender<'a> {
     driver.into_contender("dominators")
 }
 
-pub fn post_dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender<'a>> {
+pub fn post_dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Entrant<'a>> {
     let (mut tree, mut driver) = (
         PostDominatorTree::new(),
         llvm.map(|llvm| llvm.start(graphs)),
@@ -207,7 +207,7 @@ pub fn post_dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Cont
             assert!(nodes(graph).all(|v| tree.idom(v) == parent(&answer, v)));
         }
     }
-    let ours = Contender::timing("lindom", move || {
+    let ours = Entrant::timing("lindom", move || {
         graphs
             .iter()
             .for_each(|graph| black_box(&mut tree).compute(graph))

@@ -1,6 +1,6 @@
 //! LLVM, through the driver in `llvm.cpp`. The driver times itself, so the pipe costs nothing.
 
-use crate::race::Contender;
+use crate::race::Entrant;
 use lindom::{FlowGraph, Graph};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
@@ -88,8 +88,8 @@ impl Driver {
             .collect()
     }
 
-    pub fn into_contender<'a>(mut self, command: &'static str) -> Contender<'a> {
-        Contender {
+    pub fn into_contender<'a>(mut self, command: &'static str) -> Entrant<'a> {
+        Entrant {
             name: "llvm".into(),
             pass: Box::new(move || self.ask(command)[0] as f64),
         }

@@ -14,6 +14,7 @@ mod graphs;
 mod llvm;
 mod phis;
 mod plot;
+#[path = "../support/race.rs"]
 mod race;
 mod scale;
 mod updates;
@@ -22,7 +23,7 @@ use clap::{Parser, ValueEnum};
 use cranelift_entity as entity;
 use lindom::{FlowGraph, Graph};
 use llvm::Llvm;
-use race::{Contender, race};
+use race::{Entrant, race};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -114,7 +115,7 @@ fn workloads(options: &Options) -> Vec<(String, Vec<Graph>)> {
         .collect()
 }
 
-fn compare(options: &Options, enter: impl for<'a> Fn(&'a [Graph]) -> Vec<Contender<'a>>) {
+fn compare(options: &Options, enter: impl for<'a> Fn(&'a [Graph]) -> Vec<Entrant<'a>>) {
     let mut columns = Vec::new();
     for (corpus, graphs) in workloads(options) {
         let blocks: usize = graphs.iter().map(Graph::node_count).sum();
@@ -123,7 +124,7 @@ fn compare(options: &Options, enter: impl for<'a> Fn(&'a [Graph]) -> Vec<Contend
             .retain(|contender| options.only.is_empty() || options.only.contains(&contender.name));
         let times = race(contenders, options.rounds)
             .into_iter()
-            .map(|(name, ns)| (name, ns / blocks as f64));
+            .map(|best| (best.name, best.nanoseconds / blocks as f64));
         let times: Vec<_> = times.collect();
         for (contender, time) in times.iter().filter(|_| options.json) {
             println!(

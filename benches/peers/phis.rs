@@ -1,7 +1,7 @@
 //! Phi placement beside LLVM's `IDFCalculator`. Both get their dominator trees for free.
 
 use crate::llvm::{Llvm, encode};
-use crate::race::Contender;
+use crate::race::Entrant;
 use lindom::analysis::PhiPlacement;
 use lindom::{DominatorTree, FlowGraph, Graph};
 use std::hint::black_box;
@@ -25,7 +25,7 @@ impl Function<'_> {
 }
 
 /// One variable for every four blocks, each defined in one to five of them.
-pub fn contenders<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender<'a>> {
+pub fn contenders<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Entrant<'a>> {
     let (mut rng, mut placement) = (fastrand::Rng::with_seed(2), PhiPlacement::new());
     let (mut functions, mut driver) = (Vec::new(), llvm.map(|llvm| llvm.start(graphs)));
     for (index, graph) in graphs.iter().enumerate() {
@@ -45,7 +45,7 @@ pub fn contenders<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Contender
         }
         functions.push(function);
     }
-    let ours = Contender::timing("lindom", move || {
+    let ours = Entrant::timing("lindom", move || {
         functions
             .iter()
             .for_each(|f| _ = black_box(f.place(&mut placement)))

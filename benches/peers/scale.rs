@@ -4,7 +4,7 @@ use crate::contenders::{cranelift, from_llvm, lindom};
 use crate::graphs::{FAMILIES, edges, family};
 use crate::llvm::Llvm;
 use crate::plot::{Curves, NAMES, SIZES, draw};
-use crate::race::race;
+use crate::race::{Best, race};
 use lindom::FlowGraph;
 use std::path::Path;
 
@@ -22,7 +22,11 @@ fn measure(name: &str, llvm: Option<&Llvm>) -> Curves {
             llvm.filter(|_| running[2])
                 .map(|llvm| from_llvm(&graphs, llvm)),
         );
-        for (name, time) in race(contenders, 5) {
+        for Best {
+            name,
+            nanoseconds: time,
+        } in race(contenders, 5)
+        {
             let index = NAMES.iter().position(|known| *known == name).unwrap();
             curves[index].push(time / (graphs[0].node_count() + edges(&graphs[0]).count()) as f64);
             running[index] = time < PATIENCE;
