@@ -22,7 +22,7 @@
 //! |---|---|
 //! | none | all of the above, on `no_std` with `alloc` |
 //! | `petgraph` | `graph::Rooted`, for petgraph's graphs |
-//! | `cranelift` | analyses and `cranelift::SlotPromoter` on Cranelift's functions |
+//! | `cranelift` | analyses and `cranelift::Optimizer` on Cranelift's functions |
 //! | `jit` | that, and `cranelift::Jit` |
 //! | `filetest` | `filetest::Runner`, for snapshot tests of your own passes |
 //! | `cli` (default) | `jit`, `filetest`, and the `lindom` command |
@@ -70,6 +70,10 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/ssa.md")]
 struct Ssa;
+
+#[cfg(all(doctest, feature = "cranelift"))]
+#[doc = include_str!("../docs/cranelift.md")]
+struct Cranelift;
 
 #[cfg(all(doctest, feature = "jit", feature = "petgraph"))]
 #[doc = include_str!("../docs/embedding.md")]

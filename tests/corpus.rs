@@ -6,59 +6,63 @@ mod command;
 mod corpus;
 #[path = "support/native.rs"]
 mod native;
+#[path = "support/whole_program.rs"]
+mod whole_program;
 
 use command::lindom;
 use cranelift_reader::{RunCommand, parse_functions, parse_run_command};
 use libtest_mimic::{Arguments, Trial};
-use lindom::cranelift::SlotPromoter;
-use lindom::cranelift::codegen::{
-    dominator_tree, flowgraph::ControlFlowGraph, ir::Function, settings, verify_function,
-};
+use lindom::analysis::LoopForest;
+use lindom::cranelift::codegen::flowgraph::ControlFlowGraph;
+use lindom::cranelift::codegen::ir::{Endianness, Function};
+use lindom::cranelift::codegen::{dominator_tree, settings, verify_function};
+use lindom::cranelift::{Optimizer, SlotPromoter, Step};
 use lindom::ir::Module;
 use lindom::passes::{Pipeline, Ssa};
-use lindom::{Algorithm, DominatorTree, analysis::LoopForest};
+use lindom::{Algorithm, DominatorTree};
 use native::Native;
 use serde_json::Value;
 use std::fs::read_to_string;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use whole_program::{RUNS_HERE, WholeProgram};
 
-type Check = fn(&Path);
+/// What is checked, in which folder of the corpus, and in the files of which extension.
+type Kind = (&'static str, fn(&Path), &'static str, &'static str);
+
+const KINDS: [Kind; 9] = [
+    ("answers", answers, "cfg", "cfg"),
+    ("reducible", reducible, "cfg", "cfg"),
+    ("answers", answers, "llvm", "ll"),
+    ("output", output, "bril", "bril"),
+    ("phis", pruned_phis, "variables", "ir"),
+    ("dominators", clif_dominators, "", "clif"),
+    ("promotion", promotion, "", "clif"),
+    ("run lines", run_lines, "clif", "clif"),
+    ("result", whole_program, "programs", "clif"),
+];
 
 fn main() {
-    let kinds: [(&str, &str, Check); 7] = [
-        ("answers", "cfg", answers),
-        ("reducible", "cfg", reducible),
-        ("answers", "ll", answers),
-        ("output", "bril", output),
-        ("phis", "ir", pruned_phis),
-        ("dominators", "clif", clif_dominators),
-        ("promotion", "clif", promotion),
-    ];
-    let (folder, mut trials) = (
-        std::env::var_os("LINDOM_CORPUS").map(PathBuf::from),
-        Vec::new(),
-    );
-    for (kind, extension, check) in kinds {
-        let Some(folder) = &folder else {
-            trials.push(
-                Trial::test(format!("{kind} of .{extension} files"), || {
-                    Err("set LINDOM_CORPUS".into())
-                })
-                .with_ignored_flag(true),
-            );
+    let mut trials = Vec::new();
+    for (name, check, part, extension) in KINDS {
+        let Some(folder) = corpus::folder() else {
+            let trial = Trial::test(format!("{name} of .{extension} files"), || {
+                Err("set LINDOM_CORPUS".into())
+            });
+            trials.push(trial.with_ignored_flag(true));
             continue;
         };
-        let files = corpus::files(folder, extension);
+        let files = corpus::files_in(part, extension);
         assert!(!files.is_empty(), "the corpus has no .{extension} files");
-        trials.extend(files.into_iter().map(|path| {
-            Trial::test(
-                format!("{kind} of {}", path.strip_prefix(folder).unwrap().display()),
-                move || {
-                    check(&path);
-                    Ok(())
-                },
-            )
-        }));
+        for path in files {
+            let name = format!(
+                "{name} of {}",
+                path.strip_prefix(&folder).unwrap().display()
+            );
+            trials.push(Trial::test(name, move || {
+                check(&path);
+                Ok(())
+            }));
+        }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
@@ -211,54 +215,79 @@ fn clif_dominators(path: &Path) {
     }
 }
 
-fn promotion(path: &Path) {
-    let text = read_to_string(path).unwrap();
-    let (before, flags) = (parse_clif(&text), settings::Flags::new(settings::builder()));
-    let (mut after, mut promoter) = (before.clone(), SlotPromoter::new());
-    for (old, new) in before.iter().zip(&mut after) {
-        // A few are invalid on purpose, or verify only for a given machine. They must get no worse.
-        let faults = |func: &Function| {
-            verify_function(func, &flags)
-                .err()
-                .map_or(0, |errors| errors.0.len())
-        };
-        assert_eq!(promoter.run(new) == 0, old == new);
-        assert_eq!(faults(new), faults(old));
-    }
-    let printed = lindom(
-        &[
-            "opt",
-            path.to_str().unwrap(),
-            "--passes=promote-slots",
-            "--verify-each",
-        ],
-        "",
-    )
-    .success();
-    assert_eq!(parse_clif(&printed).len(), before.len());
+/// A few functions are invalid on purpose, or verify only for a given machine.
+fn count_faults(func: &Function) -> usize {
+    let flags = settings::Flags::new(settings::builder());
+    verify_function(func, &flags).map_or_else(|errors| errors.0.len(), |()| 0)
+}
 
+fn promotion(path: &Path) {
+    let functions = parse_clif(&read_to_string(path).unwrap());
+    let mut promoter = SlotPromoter::new();
+    for old in &functions {
+        let mut new = old.clone();
+        assert_eq!(promoter.run(&mut new) == 0, *old == new);
+        assert_eq!(count_faults(&new), count_faults(old));
+    }
+    for passes in ["--passes=promote-slots", "--passes=all"] {
+        let printed = lindom(
+            &["opt", path.to_str().unwrap(), passes, "--verify-each"],
+            "",
+        );
+        assert_eq!(parse_clif(&printed.success()).len(), functions.len());
+    }
+}
+
+/// The standard steps, and then each step alone.
+fn step_lists() -> impl Iterator<Item = &'static [Step]> {
+    [Step::STANDARD].into_iter().chain(Step::ALL.chunks(1))
+}
+
+/// Each `; run:` line gives what it gave, in native code.
+fn run_lines(path: &Path) {
+    let text = read_to_string(path).unwrap();
     let host = format!("target {}", std::env::consts::ARCH);
-    let runs_here = text.lines().any(|line| line == "test run")
-        && text.lines().any(|line| line.starts_with(&host));
-    for (old, new) in before
-        .iter()
-        .zip(&after)
-        .filter(|(old, new)| runs_here && old != new)
-    {
-        // What this machine cannot compile before promotion is out of its reach.
-        let Ok(old_code) = Native::compile(&[old]) else {
+    let has_line = |start: &str| text.lines().any(|line| line.starts_with(start));
+    if !has_line("test run") || !has_line(&host) {
+        return;
+    }
+    let mut optimizer = Optimizer::new(Endianness::Little);
+    for old in parse_clif(&text) {
+        // What this machine cannot compile in the first place is out of its reach.
+        let Ok(old_code) = Native::compile(&[&old]) else {
             continue;
         };
-        let new_code = Native::compile(&[new]).unwrap();
-        for line in text
-            .lines()
-            .filter(|line| line.starts_with(';') && line.contains(&format!("{}(", old.name)))
-        {
-            if let Ok(Some(RunCommand::Run(call, ..))) = parse_run_command(line, &old.signature) {
-                let results =
-                    [&old_code, &new_code].map(|code| format!("{:?}", code.call(&call.args)));
-                assert_eq!(results[0], results[1], "{line}");
+        let is_about_it =
+            |line: &&str| line.starts_with(';') && line.contains(&format!("{}(", old.name));
+        for steps in step_lists() {
+            let mut new = old.clone();
+            optimizer.run_steps(&mut new, steps);
+            assert_eq!(count_faults(&new), count_faults(&old));
+            let new_code = Native::compile(&[&new]).unwrap();
+            for line in text.lines().filter(is_about_it) {
+                if let Ok(Some(RunCommand::Run(call, ..))) = parse_run_command(line, &old.signature)
+                {
+                    // As text, a NaN equals itself.
+                    let result = |code: &Native| format!("{:?}", code.call(&call.args));
+                    assert_eq!(
+                        result(&new_code),
+                        result(&old_code),
+                        "{line} after {steps:?}"
+                    );
+                }
             }
         }
+    }
+}
+
+fn whole_program(path: &Path) {
+    let program = WholeProgram::read(path);
+    let mut optimizer = Optimizer::new(Endianness::Little);
+    for steps in step_lists().filter(|_| RUNS_HERE) {
+        let compiled = program.compile(|func| {
+            optimizer.run_steps(func, steps);
+            assert_eq!(count_faults(func), 0, "after {steps:?}:\n{func}");
+        });
+        assert_eq!(compiled.run(), program.expected, "after {steps:?}");
     }
 }

@@ -1,7 +1,7 @@
 //! The command line.
 
 use crate::Algorithm;
-use crate::formats::Format;
+use crate::formats::{Format, clif};
 use crate::report::Show;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -44,7 +44,7 @@ Examples:
 Examples:
   lindom opt gcd.ir --passes ssa,gvn --verify-each
   lindom opt fib.bril --format html -o passes.html
-  lindom opt f.clif --passes promote-slots")]
+  lindom opt f.clif --passes sroa,adce")]
     Opt(Opt),
     /// Run a program's `main`
     #[command(
@@ -134,7 +134,7 @@ const PASSES: &str = "Passes, with commas between: ssa, ssa-semi-pruned, ssa-min
 pub struct Opt {
     /// An .ir, .bril, .json or .clif file; `-` is standard input
     pub file: PathBuf,
-    #[arg(long, value_name = "LIST", default_value = "all", help = format!("{PASSES}. For CLIF: promote-slots"))]
+    #[arg(long, value_name = "LIST", default_value = "all", help = format!("{PASSES}. For CLIF: {}", clif::pass_names()))]
     pub passes: String,
     /// Run the verifier after each pass
     #[arg(long)]

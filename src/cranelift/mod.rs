@@ -1,5 +1,7 @@
 //! lindom inside a Cranelift pipeline.
 //!
+//! [`Optimizer`] is the mid-end that Cranelift lacks: run it on each function before you define it.
+//!
 //! Cranelift's `Function` is a [`FlowGraph`](crate::FlowGraph), so every analysis runs on it and
 //! answers in its `Block` type, without a `ControlFlowGraph`.
 //!
@@ -22,11 +24,12 @@
 mod graph;
 #[cfg(feature = "jit")]
 mod jit;
-mod promote;
-mod slots;
+mod optimizer;
+mod promoter;
 
 /// The version of `cranelift-codegen` that lindom is built on.
 pub use cranelift_codegen as codegen;
 #[cfg(feature = "jit")]
 pub use jit::Jit;
-pub use promote::SlotPromoter;
+pub use optimizer::{Counts, Optimizer, Step};
+pub use promoter::SlotPromoter;

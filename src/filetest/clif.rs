@@ -1,10 +1,10 @@
 //! What each header of a `.clif` filetest gives. Cranelift's own headers give nothing.
 
-use super::header::{self, Header, code_lines};
+use super::header::{self, Header};
 use super::{checks, snapshot};
-use crate::cranelift::SlotPromoter;
-use crate::formats::clif::File;
-use crate::formats::{Fault, Problem};
+use crate::cranelift::Step;
+use crate::formats::clif::{File, pass_names, steps};
+use crate::formats::{Fault, Problem, code_lines};
 use crate::report::Show;
 
 /// The tests of Cranelift's `clif-util`, in this and in earlier versions.
@@ -45,8 +45,8 @@ pub(super) fn results(text: &str) -> Result<String, Fault> {
     for header in &headers {
         let result = match (&header.words[..], header.analysis()) {
             (_, Some(show)) => analysis(text, show),
-            (["promote-slots" | "all"], _) => promote(text),
-            _ => Err(header.unknown("or a list of passes for CLIF")),
+            ([names], _) if let Ok(steps) = steps(names) => optimize(text, &steps),
+            _ => Err(header.unknown(&format!("or a list of {}", pass_names()))),
         };
         results += &header.section(result)?;
     }
@@ -62,13 +62,16 @@ fn analysis(text: &str, show: Show) -> Result<String, Fault> {
     Ok(reports)
 }
 
-fn promote(text: &str) -> Result<String, Fault> {
-    let mut promoter = SlotPromoter::new();
+fn optimize(text: &str, steps: &[Step]) -> Result<String, Fault> {
+    let file = File::parse(text)?;
+    let mut optimizer = file.optimizer();
     let mut printed = Vec::new();
-    for mut parsed in File::parse(text)?.functions {
+    for mut parsed in file.functions {
         parsed.verify()?;
-        promoter.run(&mut parsed.func);
-        parsed.verify()?;
+        for &step in steps {
+            parsed.optimize(&mut optimizer, step);
+            parsed.verify()?;
+        }
         printed.push(parsed.func.to_string());
     }
     let printed = printed.join("\n");

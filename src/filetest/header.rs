@@ -21,14 +21,6 @@ const ANALYSES: [(&str, Show); 7] = [
     ("live", Show::Live),
 ];
 
-/// The lines of `text` that hold more than a comment, without their comments.
-pub(super) fn code_lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines()
-        .filter_map(|line| line.split(';').next())
-        .map(str::trim)
-        .filter(|line| !line.is_empty())
-}
-
 pub(super) fn missing() -> Fault {
     Problem::rule("a filetest starts with a line such as `test domtree`").at(0)
 }

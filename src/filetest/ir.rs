@@ -3,9 +3,9 @@
 use super::behaviour::Behaviour;
 use super::checks;
 use super::extensions::Extensions;
-use super::header::{self, Header, code_lines};
+use super::header::{self, Header};
 use crate::FlowGraph;
-use crate::formats::{Fault, Problem, Source, arguments, ir};
+use crate::formats::{Fault, Problem, Source, arguments, code_lines, ir};
 use crate::ir::{Function, Module, VerifyErrorKind};
 use crate::passes::{Pass, Ssa};
 use crate::report::Show;

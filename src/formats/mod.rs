@@ -45,3 +45,11 @@ const MAX_NESTING: usize = 100;
 pub fn offset_in(text: &str, part: &str) -> usize {
     part.as_ptr().addr() - text.as_ptr().addr()
 }
+
+/// The lines that hold more than a `;` comment, without their comments.
+pub fn code_lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines()
+        .filter_map(|line| line.split(';').next())
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+}

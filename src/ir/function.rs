@@ -218,6 +218,11 @@ impl Function {
         self.hints.get(self.variables[variable].name)
     }
 
+    /// How many instructions it has ever had.
+    pub(crate) fn inst_count(&self) -> usize {
+        self.insts.len()
+    }
+
     /// How many values it has ever had.
     pub(crate) fn value_count(&self) -> usize {
         self.values.len()

@@ -6,10 +6,12 @@
 
 use super::unreachable::remove_unreachable;
 use super::{Context, Pass};
+use crate::FlowGraph;
 use crate::analysis::ControlClosure;
+use crate::graph::storage::Marks;
 use crate::ir::{Block, Definition, Function, Inst, Instruction, Op, Value};
 use alloc::vec::Vec;
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 
 /// Removes every instruction, parameter and branch that nothing observable depends on.
 ///
@@ -33,11 +35,11 @@ struct Scratch {
     control: ControlClosure,
     /// Each parameter's place in its block.
     positions: SecondaryMap<Value, usize>,
-    visited: EntitySet<Block>,
+    visited: Marks<Block>,
     worklist: Vec<Need>,
-    live_insts: EntitySet<Inst>,
-    live_values: EntitySet<Value>,
-    live_blocks: EntitySet<Block>,
+    live_insts: Marks<Inst>,
+    live_values: Marks<Value>,
+    live_blocks: Marks<Block>,
     dead: Vec<Inst>,
     bypasses: Vec<Bypass>,
 }
@@ -62,7 +64,7 @@ impl Scratch {
     /// Finds what must stay whether or not anything uses it.
     fn find_roots(&mut self, cx: &Context) {
         let func = cx.func();
-        self.visited.clear();
+        self.visited.reset(func.node_count());
         for block in cx.reverse_postorder() {
             self.visited.insert(block);
             for (position, &param) in func.params(block).iter().enumerate() {
@@ -86,9 +88,9 @@ impl Scratch {
     }
 
     fn mark(&mut self, cx: &Context) {
-        self.live_insts.clear();
-        self.live_values.clear();
-        self.live_blocks.clear();
+        self.live_insts.reset(cx.func().inst_count());
+        self.live_values.reset(cx.func().value_count());
+        self.live_blocks.reset(cx.func().node_count());
         self.control.compute(cx.flow(), cx.post_dominators());
         while let Some(need) = self.worklist.pop() {
             match need {

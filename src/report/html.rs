@@ -107,11 +107,16 @@ pub fn write_function(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     write_data(&data, out)
 }
 
-/// A function's text at each stage, after the stage's name.
-pub fn write_stages(
-    name: &str,
-    stages: &[(String, String)],
-    out: &mut impl Write,
-) -> io::Result<()> {
-    write_data(&json!({ "name": name, "stages": stages }), out)
+/// A function's text after one pass.
+pub struct Stage {
+    pub name: String,
+    pub text: String,
+}
+
+pub fn write_stages(function: &str, stages: &[Stage], out: &mut impl Write) -> io::Result<()> {
+    let stages: Value = stages
+        .iter()
+        .map(|stage| json!([stage.name, stage.text]))
+        .collect();
+    write_data(&json!({ "name": function, "stages": stages }), out)
 }

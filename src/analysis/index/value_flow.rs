@@ -47,8 +47,14 @@ impl ValueFlow {
     #[inline]
     pub fn add_source(&mut self) -> Point {
         let source = self.add_merge();
-        self.connect(ROOT, source);
+        self.make_source(source);
         source
+    }
+
+    /// Says that `point` has a value of its own, whatever its inputs are.
+    #[inline]
+    pub fn make_source(&mut self, point: Point) {
+        self.connect(ROOT, point);
     }
 
     #[inline]

@@ -8,7 +8,7 @@ mod why;
 
 use crate::cli::args::{Cli, Command, Selection};
 use crate::cli::error::{Error, warn};
-use crate::formats::{Fault, Flow, Flows, Format, Options, Problem, Source};
+use crate::formats::{Fault, Flow, Flows, Format, Options, Problem, Source, clif};
 use crate::passes::Pipeline;
 use clap::CommandFactory;
 use std::io::Write;
@@ -29,8 +29,9 @@ pub fn execute(command: Command) -> Result<(), Error> {
 }
 
 fn pipeline(names: &str) -> Result<Pipeline, Error> {
-    let hint = if names.contains(opt::PROMOTE_SLOTS) {
-        "; this one is for `opt` on CLIF"
+    let is_for_clif = |name: &str| clif::steps(name).is_ok() && name.parse::<Pipeline>().is_err();
+    let hint = if names.split(',').any(is_for_clif) {
+        "; this list is for `opt` on CLIF"
     } else {
         ""
     };

@@ -4,167 +4,176 @@ use crate::cli::args::{CodeFormat, Opt};
 use crate::cli::error::{Error, warn};
 use crate::cli::output::Output;
 use crate::cli::progress;
-use crate::cranelift::SlotPromoter;
+use crate::cranelift::Step;
 use crate::formats::{Fault, Format, Problem, Source, clif};
+use crate::ir::Module;
 use crate::passes::Pipeline;
-use crate::report::html::{self, Page};
+use crate::report::html::{self, Page, Stage};
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-pub const PROMOTE_SLOTS: &str = "promote-slots";
+/// A function's text at each stage.
+struct History {
+    function: String,
+    stages: Vec<Stage>,
+}
+
+struct PassTime {
+    pass: String,
+    total: Duration,
+}
 
 /// What is noted between passes.
 struct Log {
     keeps_text: bool,
-    /// For each function, its name and its text at each stage.
-    functions: Vec<(String, Vec<(String, String)>)>,
-    times: Vec<(String, Duration)>,
-    since: Instant,
+    histories: Vec<History>,
+    times: Vec<PassTime>,
+    pass_start: Instant,
 }
 
 impl Log {
-    fn begin(&mut self, name: &str, func: &dyn Display) {
+    fn begin_function(&mut self, name: &str, func: &dyn Display) {
         progress::show(&format!("optimizing {name}"));
-        self.functions.extend(
-            self.keeps_text
-                .then(|| (name.into(), vec![("input".into(), func.to_string())])),
-        );
-        self.since = Instant::now();
+        if self.keeps_text {
+            self.histories.push(History {
+                function: name.into(),
+                stages: Vec::new(),
+            });
+        }
+        self.note_stage("input", func);
     }
 
-    /// Call it as a pass ends. `check` does not count toward any pass's time.
-    fn after<E>(
-        &mut self,
-        pass: &str,
-        func: &dyn Display,
-        check: impl FnOnce() -> Result<(), E>,
-    ) -> Result<(), E> {
-        let elapsed = self.since.elapsed();
-        match self.times.iter_mut().find(|entry| entry.0 == pass) {
-            Some(entry) => entry.1 += elapsed,
-            None => self.times.push((pass.into(), elapsed)),
+    /// Call this as soon as a pass ends.
+    fn note_time(&mut self, pass: &str) {
+        let elapsed = self.pass_start.elapsed();
+        match self.times.iter_mut().find(|time| time.pass == pass) {
+            Some(time) => time.total += elapsed,
+            None => self.times.push(PassTime {
+                pass: pass.into(),
+                total: elapsed,
+            }),
         }
-        check()?;
-        if let Some((_, stages)) = self.functions.last_mut() {
-            stages.push((pass.into(), func.to_string()));
+    }
+
+    /// Call this just before the next pass starts.
+    fn note_stage(&mut self, name: &str, func: &dyn Display) {
+        if let Some(history) = self.histories.last_mut() {
+            history.stages.push(Stage {
+                name: name.into(),
+                text: func.to_string(),
+            });
         }
-        self.since = Instant::now();
-        Ok(())
+        self.pass_start = Instant::now();
+    }
+
+    fn write_page(&self, out: &mut Output) -> io::Result<()> {
+        Page::Passes.begin(out)?;
+        for history in &self.histories {
+            html::write_stages(&history.function, &history.stages, out)?;
+        }
+        Page::Passes.end(out)
     }
 }
 
 pub fn execute(args: &Opt) -> Result<(), Error> {
-    let pipeline = super::pipeline(&args.passes);
-    let is_for_clif = args
-        .passes
-        .split(',')
-        .all(|name| [PROMOTE_SLOTS, "all", "none"].contains(&name.trim()));
-    if pipeline.is_err() && !is_for_clif {
-        return pipeline.map(drop);
+    // A list that suits no format is refused before any input is waited for.
+    let steps = clif::steps(&args.passes);
+    if steps.is_err() {
+        super::pipeline(&args.passes)?;
     }
     progress::show(&format!("reading {}", args.file.display()));
     let source = Source::read(&args.file)?;
-    let keeps_text = args.format == CodeFormat::Html;
+    let in_source = |fault: Fault| source.error(fault);
+    let format = Format::of(&source, args.reading.input_format).map_err(in_source)?;
+
     let mut log = Log {
-        keeps_text,
-        functions: Vec::new(),
+        keeps_text: args.format == CodeFormat::Html,
+        histories: Vec::new(),
         times: Vec::new(),
-        since: Instant::now(),
+        pass_start: Instant::now(),
     };
-    let result = match Format::of(&source, args.reading.input_format)
-        .map_err(|fault| source.error(fault))?
-    {
-        Format::Clif if is_for_clif => on_clif(args, &source, &mut log),
-        Format::Clif => {
-            return Err(Error::Usage(format!(
-                "the only pass for CLIF is {PROMOTE_SLOTS}"
-            )));
-        }
-        format => on_module(args, &source, format, pipeline?, &mut log),
+    let result: Box<dyn Display> = if format == Format::Clif {
+        let steps = steps.map_err(|name| {
+            Error::Usage(format!(
+                "`{name}` is no pass for CLIF; choose from {}",
+                clif::pass_names()
+            ))
+        })?;
+        Box::new(on_clif(args, &source, &steps, &mut log).map_err(in_source)?)
+    } else {
+        let pipeline = super::pipeline(&args.passes)?;
+        let module = format.module(&source).map_err(in_source)?;
+        Box::new(on_module(args, module, pipeline, &mut log).map_err(in_source)?)
     };
-    let result = result.map_err(|fault| source.error(fault))?;
 
     let mut out = Output::open(args.output.as_deref())?;
-    if keeps_text {
-        Page::Passes.begin(&mut out)?;
-        log.functions
-            .iter()
-            .try_for_each(|(name, stages)| html::write_stages(name, stages, &mut out))?;
-        Page::Passes.end(&mut out)?;
-    } else {
-        write!(out, "{result}")?;
+    match args.format {
+        CodeFormat::Text => write!(out, "{result}")?,
+        CodeFormat::Html => log.write_page(&mut out)?,
     }
     out.commit()?;
     progress::finish();
-    for (pass, time) in log.times.iter().filter(|_| args.time_passes) {
-        anstream::eprintln!("{:10.3} ms  {pass}", time.as_secs_f64() * 1e3);
+    if args.time_passes {
+        for PassTime { pass, total } in &log.times {
+            anstream::eprintln!("{:10.3} ms  {pass}", total.as_secs_f64() * 1e3);
+        }
     }
     Ok(())
 }
 
 fn on_module(
     args: &Opt,
-    source: &Source,
-    format: Format,
+    mut module: Module,
     mut pipeline: Pipeline,
     log: &mut Log,
-) -> Result<Box<dyn Display>, Fault> {
-    let mut module = format.module(source)?;
+) -> Result<Module, Fault> {
     for func in module.functions_mut() {
-        log.begin(func.name(), func);
+        log.begin_function(func.name(), func);
         pipeline.run_function(func, |pass, func| {
-            log.after(pass, func, || {
-                if args.verify_each {
-                    func.verify()
-                } else {
-                    Ok(())
-                }
-            })
+            log.note_time(pass);
+            if args.verify_each {
+                func.verify()?;
+            }
+            log.note_stage(pass, func);
+            Ok::<(), Fault>(())
         })?;
     }
-    Ok(Box::new(module))
+    Ok(module)
 }
 
 /// The result keeps the file's header and `; run:` lines, so that it is still a filetest.
-fn on_clif(args: &Opt, source: &Source, log: &mut Log) -> Result<Box<dyn Display>, Fault> {
-    let (file, mut promoter) = (clif::File::parse(&source.text)?, SlotPromoter::new());
-    let mut text = file.header.replace('\r', "");
-    for (index, mut parsed) in file.functions.into_iter().enumerate() {
-        // Cranelift's own filetests have functions that are invalid on purpose.
-        let invalid = parsed.verify().err();
-        let is_valid = invalid.is_none();
-        if let Some(Fault { problem, offset }) = invalid {
-            parsed.check_printable()?;
-            warn(
-                source,
-                Fault {
-                    problem: Problem::rule(format!("{problem}; it is left as it is")),
-                    offset,
-                },
-            );
+fn on_clif(args: &Opt, source: &Source, steps: &[Step], log: &mut Log) -> Result<String, Fault> {
+    let file = clif::File::parse(&source.text)?;
+    let mut optimizer = file.optimizer();
+    let mut printed = Vec::new();
+    for mut parsed in file.functions {
+        let steps = if is_valid(&parsed, source)? {
+            steps
+        } else {
+            &[]
+        };
+        log.begin_function(&parsed.name(), &parsed.func);
+        for &step in steps {
+            parsed.optimize(&mut optimizer, step);
+            log.note_time(step.name());
+            if args.verify_each {
+                parsed.verify()?;
+            }
+            log.note_stage(step.name(), &parsed.func);
         }
-        log.begin(&parsed.name(), &parsed.func);
-        for _ in args
-            .passes
-            .split(',')
-            .filter(|name| is_valid && name.trim() != "none")
-        {
-            promoter.run(&mut parsed.func);
-            log.after(PROMOTE_SLOTS, &parsed.func, || {
-                if args.verify_each {
-                    parsed.verify()
-                } else {
-                    Ok(())
-                }
-            })?;
-        }
-        text += &format!(
-            "{}{}{}",
-            if index == 0 { "" } else { "\n" },
-            parsed.func,
-            parsed.commands
-        );
+        printed.push(format!("{}{}", parsed.func, parsed.commands));
     }
-    Ok(Box::new(text))
+    Ok(file.header.replace('\r', "") + &printed.join("\n"))
+}
+
+/// Cranelift's own filetests have functions that are invalid on purpose, so that is only a warning.
+fn is_valid(parsed: &clif::Parsed, source: &Source) -> Result<bool, Fault> {
+    let Err(mut fault) = parsed.verify() else {
+        return Ok(true);
+    };
+    parsed.check_printable()?;
+    fault.problem = Problem::rule(format!("{}; it is left as it is", fault.problem));
+    warn(source, fault);
+    Ok(false)
 }

@@ -1,18 +1,31 @@
-//! Cranelift's text form, through `cranelift-reader`.
+//! Whole functions, through `cranelift-reader`. They must be in the syntax of our own Cranelift.
 
-use super::flow::{Flow, FlowBuilder};
-use super::offset_in;
 use crate::FlowGraph;
-use crate::cranelift::codegen::ir::Function;
+use crate::cranelift::codegen::ir::{Endianness, Function};
 use crate::cranelift::codegen::settings::{self, Configurable};
 use crate::cranelift::codegen::verify_function;
-use crate::formats::{Fault, Problem};
-use cranelift_reader::{ParseOptions, parse_test};
+use crate::cranelift::{Optimizer, Step};
+use crate::formats::flow::{Flow, FlowBuilder};
+use crate::formats::{Fault, Problem, code_lines, offset_in};
+use cranelift_reader::{Details, ParseOptions, parse_test};
 use std::panic;
 
 /// The reader makes every entity up to the highest number that it sees, so numbers are limited to
 /// this, or to the size of the file if that is more.
 const MAX_ENTITIES: usize = 4_000_000;
+
+const ENTITY_PREFIXES: [&str; 10] = [
+    "v",
+    "ss",
+    "dss",
+    "dt",
+    "gv",
+    "sig",
+    "fn",
+    "const",
+    "userextname",
+    "block",
+];
 
 pub struct File<'a> {
     /// All that precedes the first function.
@@ -27,117 +40,97 @@ pub struct Parsed {
     pub commands: String,
 }
 
-fn code_lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines()
-        .filter_map(|line| line.split(';').next())
-        .map(str::trim_start)
-}
-
 impl<'a> File<'a> {
     pub fn parse(text: &'a str) -> Result<Self, Fault> {
         check_numbers(text)?;
         let first = code_lines(text).find(|line| line.starts_with("function"));
         let (header, body) = text.split_at(first.map_or(text.len(), |line| offset_in(text, line)));
-        // Settings and targets do not bear on the functions, and may name back ends that are not built.
-        let is_setting = |line: &str| {
-            matches!(
-                line.split_whitespace().next(),
-                Some("set" | "target" | "feature")
-            )
-        };
-        let blank = |line: &'a str| {
-            if is_setting(line) {
-                &line[line.trim_end().len()..]
-            } else {
-                line
-            }
-        };
-        let plain: String = header
-            .split_inclusive('\n')
-            .map(blank)
-            .chain([body])
-            .collect();
-        // The reader's lexer stumbles on other than ASCII, which only comments have any use for.
-        let plain: String = plain
-            .chars()
-            .map(|c| if c.is_ascii() { c } else { '?' })
-            .collect();
+        let plain = for_the_reader(header, body);
 
-        let starts: Vec<_> = text
+        let starts: Vec<usize> = text
             .lines()
             .map(|line| offset_in(text, line.trim_start()))
             .collect();
-        let start_of = |line: usize| {
-            starts
-                .get(line.saturating_sub(1))
-                .or(starts.last())
-                .copied()
-                .unwrap_or(0)
+        let start_of = |line_number: usize| {
+            let start = starts.get(line_number.saturating_sub(1)).or(starts.last());
+            start.copied().unwrap_or(0)
         };
         let file = without_panics(|| parse_test(&plain, ParseOptions::default()))?;
         let file = file.map_err(|error| {
             Problem::other(error.message).at(start_of(error.location.line_number))
         })?;
-        let functions = file.functions.into_iter().map(|(func, details)| {
-            let is_command = |comment: &&str| {
-                ["run", "print"]
-                    .iter()
-                    .any(|word| comment.trim_start_matches([';', ' ']).starts_with(word))
-            };
-            let commands = details
-                .comments
-                .iter()
-                .map(|comment| comment.text)
-                .filter(is_command);
-            let commands = commands
-                .flat_map(|command| [command.trim_end(), "\n"])
-                .collect();
-            Parsed {
-                func,
-                offset: start_of(details.location.line_number),
-                commands,
-            }
+        let functions = file.functions.into_iter().map(|(func, details)| Parsed {
+            func,
+            offset: start_of(details.location.line_number),
+            commands: commands(&details),
         });
         Ok(Self {
             header,
             functions: functions.collect(),
         })
     }
+
+    /// An optimizer for the byte order of all the file's targets, or else for this machine's.
+    pub fn optimizer(&self) -> Optimizer {
+        let is_big_endian = |target: &str| {
+            let architecture = target.split([' ', '-']).next().unwrap_or(target);
+            architecture == "s390x" || architecture.ends_with("be")
+        };
+        let targets = code_lines(self.header).filter_map(|line| line.strip_prefix("target"));
+        let mut orders = targets.map(str::trim).map(is_big_endian);
+        let is_big = orders.next().unwrap_or(cfg!(target_endian = "big"));
+        let order = if is_big {
+            Endianness::Big
+        } else {
+            Endianness::Little
+        };
+        Optimizer::for_order(orders.all(|other| other == is_big).then_some(order))
+    }
+}
+
+/// The same lines, without what would trouble the reader.
+fn for_the_reader(header: &str, body: &str) -> String {
+    let mut text = String::new();
+    for line in header.split_inclusive('\n') {
+        // Settings and targets do not bear on the functions, and may name back ends that are not built.
+        match line.split_whitespace().next() {
+            Some("set" | "target" | "feature") => text += &line[line.trim_end().len()..],
+            _ => text += line,
+        }
+    }
+    text += body;
+    // Its lexer stumbles on other than ASCII, which only comments have any use for.
+    text.replace(|c: char| !c.is_ascii(), "?")
+}
+
+fn commands(details: &Details) -> String {
+    let mut commands = String::new();
+    for comment in &details.comments {
+        let words = comment.text.trim_start_matches([';', ' ']);
+        if words.starts_with("run") || words.starts_with("print") {
+            commands += comment.text.trim_end();
+            commands += "\n";
+        }
+    }
+    commands
 }
 
 fn check_numbers(text: &str) -> Result<(), Fault> {
-    const PREFIXES: [&str; 10] = [
-        "v",
-        "ss",
-        "dss",
-        "dt",
-        "gv",
-        "sig",
-        "fn",
-        "const",
-        "userextname",
-        "block",
-    ];
-    let (mut earlier, mut highest) = (0, [0_usize; PREFIXES.len()]);
-    for word in code_lines(text)
-        .flat_map(|line| line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '%'))
-    {
+    let is_separator = |c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '%';
+    let mut in_earlier_functions = 0_usize;
+    let mut highest = [0; ENTITY_PREFIXES.len()];
+    for word in code_lines(text).flat_map(|line| line.split(is_separator)) {
         if word == "function" {
-            earlier += std::mem::take(&mut highest).iter().sum::<usize>();
+            in_earlier_functions += std::mem::take(&mut highest).iter().sum::<usize>();
         }
-        let (prefix, digits) =
-            word.split_at(word.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        if let (Some(kind), Ok(number)) = (
-            PREFIXES.iter().position(|&known| known == prefix),
-            digits.parse::<u32>(),
-        ) {
+        let prefix = word.trim_end_matches(|c: char| c.is_ascii_digit());
+        let kind = ENTITY_PREFIXES.iter().position(|&known| known == prefix);
+        if let (Some(kind), Ok(number)) = (kind, word[prefix.len()..].parse::<u32>()) {
             highest[kind] = highest[kind].max(number as usize);
-            if earlier.saturating_add(highest[kind]) > MAX_ENTITIES.max(text.len()) {
-                return Err(Problem::Limit(
-                    MAX_ENTITIES,
-                    "on the numbers of values and other entities",
-                )
-                .at(offset_in(text, word)));
+            if in_earlier_functions.saturating_add(highest[kind]) > MAX_ENTITIES.max(text.len()) {
+                let limit =
+                    Problem::Limit(MAX_ENTITIES, "on the numbers of values and other entities");
+                return Err(limit.at(offset_in(text, word)));
             }
         }
     }
@@ -160,6 +153,12 @@ impl Parsed {
         self.func.name.to_string().trim_start_matches('%').into()
     }
 
+    /// Runs one step, and leaves no aliases to clutter the text.
+    pub fn optimize(&mut self, optimizer: &mut Optimizer, step: Step) {
+        optimizer.run_steps(&mut self.func, &[step]);
+        self.func.dfg.resolve_all_aliases();
+    }
+
     /// Some instructions verify only for a known machine, and some functions are not for this one.
     pub fn verify(&self) -> Result<(), Fault> {
         let mut flags = settings::builder();
@@ -167,28 +166,25 @@ impl Parsed {
             .enable("preserve_frame_pointers")
             .map_err(Problem::other)?;
         let flags = settings::Flags::new(flags);
-        let on_host = || {
+        let verifies_on_host = || {
             let isa = cranelift_native::builder()
                 .ok()
                 .and_then(|isa| isa.finish(flags.clone()).ok());
             isa.is_some_and(|isa| verify_function(&self.func, &*isa).is_ok())
         };
-        match without_panics(|| {
+        let find_errors = || {
             verify_function(&self.func, &flags)
                 .err()
-                .filter(|_| !on_host())
-        }) {
-            Ok(None) => Ok(()),
-            Ok(Some(errors)) => {
-                let cause = errors.0.first().map_or("", |error| &error.message);
-                Err(Problem::rule(format!(
-                    "Cranelift's verifier rejects `{}`: {cause}",
-                    self.name()
-                ))
-                .at(self.offset))
-            }
-            Err(problem) => Err(problem.at(self.offset)),
-        }
+                .filter(|_| !verifies_on_host())
+        };
+        let Some(errors) =
+            without_panics(find_errors).map_err(|problem| problem.at(self.offset))?
+        else {
+            return Ok(());
+        };
+        let cause = errors.0.first().map_or("", |error| &error.message);
+        let message = format!("Cranelift's verifier rejects `{}`: {cause}", self.name());
+        Err(Problem::rule(message).at(self.offset))
     }
 
     /// Whether it can at least be printed.

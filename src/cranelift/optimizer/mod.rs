@@ -1,0 +1,116 @@
+//! A mid-end for Cranelift: scalar replacement of stack slots, and the clean-up after it.
+
+mod adce;
+mod constants;
+mod counts;
+mod edges;
+mod flow;
+mod offsets;
+mod params;
+mod replace;
+mod simplify_cfg;
+mod sroa;
+mod step;
+mod workspace;
+
+pub use counts::Counts;
+pub use step::Step;
+
+use adce::Adce;
+use core::fmt;
+use cranelift_codegen::ir::{Endianness, Function};
+use params::RedundantParams;
+use simplify_cfg::SimplifyCfg;
+use sroa::{Rules, Sroa};
+use workspace::Workspace;
+
+/// Turns a function's stack slots into SSA values, and removes the code and blocks that are not
+/// needed. Keep one, to reuse its memory for each function.
+///
+/// ```
+/// use lindom::cranelift::Optimizer;
+/// use lindom::cranelift::codegen::{Context, ir::Endianness};
+///
+/// let mut context = Context::new();
+/// // In a compiler this is `isa.endianness()`.
+/// let mut optimizer = Optimizer::new(Endianness::Little);
+/// // For each function, once it is built and before it is defined:
+/// let removed = optimizer.run(&mut context.func);
+/// assert_eq!(removed.slots, 0);
+/// ```
+///
+/// Effects, traps and loops stay. So do cold marks, source locations, value labels, stack maps,
+/// debug tags and exception edges. A slot that goes stays declared, with size 0. A load before any
+/// store gives zero. A value that is replaced becomes an alias, which Cranelift resolves when it
+/// compiles the function.
+///
+/// # Keeping a slot in memory
+///
+/// CLIF has no `volatile`. A local that must keep its value across `longjmp`, or that a debugger or
+/// a collector looks at, needs a slot with a key: see `StackSlotData::new_with_key`. Any key will
+/// do. Neither this nor [`SlotPromoter`](super::SlotPromoter) touches such a slot.
+pub struct Optimizer {
+    /// The target's byte order. Without one, the result is right for both.
+    endianness: Option<Endianness>,
+    workspace: Workspace,
+    sroa: Sroa,
+    params: RedundantParams,
+    adce: Adce,
+    simplify_cfg: SimplifyCfg,
+}
+
+impl Optimizer {
+    /// An optimizer for a target with this byte order. It has allocated nothing yet.
+    pub fn new(endianness: Endianness) -> Self {
+        Self::for_order(Some(endianness))
+    }
+
+    pub(crate) fn for_order(endianness: Option<Endianness>) -> Self {
+        Self {
+            endianness,
+            workspace: Workspace::default(),
+            sroa: Sroa::default(),
+            params: RedundantParams::default(),
+            adce: Adce::default(),
+            simplify_cfg: SimplifyCfg::default(),
+        }
+    }
+
+    /// Runs the [standard steps](Step::STANDARD) on `func`, which must pass Cranelift's verifier.
+    pub fn run(&mut self, func: &mut Function) -> Counts {
+        self.run_steps(func, Step::STANDARD)
+    }
+
+    /// Runs these steps on `func`, which must pass Cranelift's verifier.
+    pub fn run_steps(&mut self, func: &mut Function, steps: &[Step]) -> Counts {
+        if func.layout.entry_block().is_none() {
+            return Counts::default();
+        }
+        let workspace = &mut self.workspace;
+        workspace.start(func);
+        for step in steps {
+            match step {
+                Step::PromoteSlots => self.sroa.run(func, workspace, Rules::WHOLE_SLOTS),
+                Step::Sroa => {
+                    workspace.remove_unreachable(func);
+                    self.sroa
+                        .run(func, workspace, Rules::splitting(self.endianness));
+                }
+                Step::SimplifyParams => self.params.run(func, workspace),
+                Step::FoldOffsets => offsets::fold_offsets(func),
+                Step::Adce | Step::SimplifyCfg if workspace.blocks_are_fixed => {}
+                Step::Adce => self.adce.run(func, workspace),
+                Step::SimplifyCfg => self.simplify_cfg.run(func, workspace),
+            }
+        }
+        workspace.counts
+    }
+}
+
+impl fmt::Debug for Optimizer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Optimizer")
+            .field("endianness", &self.endianness)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,53 @@
+//! Moving constant sums into the offsets of loads and stores. Keeps the flow graph.
+//!
+//! A front end reaches a field with an `iconst`, an `iadd` and a `load`. Cranelift makes one machine
+//! instruction of the three, but only after its e-graph has tried its many rules on the sum. Here
+//! the sum is left without a use, for dead code elimination to remove.
+
+use super::constants::Constant;
+use cranelift_codegen::ir::{DataFlowGraph, Function, InstructionData, Opcode};
+
+/// How many nested sums are folded, as for a field of a field. The limit keeps the time linear.
+const MAX_SUMS: usize = 4;
+
+pub(super) fn fold_offsets(func: &mut Function) {
+    let stencil = &mut func.stencil;
+    for block in stencil.layout.blocks() {
+        for inst in stencil.layout.block_insts(block) {
+            for _ in 0..MAX_SUMS {
+                let Some(folded) = fold(&stencil.dfg, stencil.dfg.insts[inst]) else {
+                    break;
+                };
+                stencil.dfg.insts[inst] = folded;
+            }
+        }
+    }
+}
+
+/// The same access with a larger offset, if its address is a sum with a constant.
+fn fold(dfg: &DataFlowGraph, mut access: InstructionData) -> Option<InstructionData> {
+    let (InstructionData::Load {
+        arg: pointer,
+        offset,
+        ..
+    }
+    | InstructionData::Store {
+        args: [_, pointer],
+        offset,
+        ..
+    }) = &mut access
+    else {
+        return None;
+    };
+    let sum = dfg.insts[dfg.value_def(*pointer).inst()?];
+    let InstructionData::Binary {
+        opcode: Opcode::Iadd,
+        args: [base, distance],
+    } = sum
+    else {
+        return None;
+    };
+    *offset = offset.try_add_i64(Constant::of(dfg, distance)?.signed())?;
+    *pointer = base;
+    Some(access)
+}

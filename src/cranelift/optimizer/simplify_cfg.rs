@@ -1,0 +1,175 @@
+//! Control-flow clean-up. Changes the flow graph.
+
+use super::constants::Constant;
+use super::edges::{argument, destinations, replace_with_jump, terminator};
+use super::flow::Edge;
+use super::replace::replace;
+use super::workspace::Workspace;
+use crate::FlowGraph;
+use crate::graph::storage::Column;
+use alloc::vec::Vec;
+use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, InstructionData, Opcode};
+
+#[derive(Default)]
+pub(super) struct SimplifyCfg {
+    /// The blocks in reverse postorder, from before any change.
+    order: Vec<Block>,
+    edges_in: Column<Block, u32>,
+    stack: Vec<Block>,
+}
+
+impl SimplifyCfg {
+    pub fn run(&mut self, func: &mut Function, workspace: &mut Workspace) {
+        workspace.remove_unreachable(func);
+        workspace.flow.update(func);
+        self.order.clear();
+        self.order.extend(workspace.flow.tree.reverse_postorder());
+
+        self.edges_in.reset(func.node_count(), 0);
+        for &block in &self.order {
+            for target in workspace.flow.graph.successors(block) {
+                self.edges_in[target] += 1;
+            }
+        }
+
+        // From the bottom up, nested empty branches collapse in one sweep.
+        for position in (0..self.order.len()).rev() {
+            self.shorten_edges(func, workspace, self.order[position]);
+        }
+        self.remove_cut_off(func, workspace);
+
+        // From the top down, a chain is met at its head, so each instruction moves once.
+        for &block in &self.order {
+            while self.merge_successor(func, workspace, block) {}
+        }
+    }
+
+    /// Counts the edges again, by a search, and removes the blocks that it does not reach.
+    fn remove_cut_off(&mut self, func: &mut Function, workspace: &mut Workspace) {
+        self.edges_in.reset(func.node_count(), 0);
+        self.stack.extend(func.entry());
+        while let Some(block) = self.stack.pop() {
+            for target in func.successors(block) {
+                self.edges_in[target] += 1;
+                if self.edges_in[target] == 1 {
+                    self.stack.push(target);
+                }
+            }
+        }
+        for &block in &self.order[1..] {
+            if self.edges_in[block] == 0 {
+                func.layout.remove_block_and_insts(block);
+                workspace.counts.blocks += 1;
+            }
+        }
+    }
+
+    fn shorten_edges(&mut self, func: &mut Function, workspace: &mut Workspace, from: Block) {
+        let branch = terminator(func, from);
+        if func.dfg.insts[branch].opcode().is_call() {
+            return;
+        }
+        for index in 0..destinations(func, branch).len() {
+            let pool = &func.dfg.value_lists;
+            let target = destinations(func, branch)[index].block(pool);
+            // Copying arguments onto many edges could square the size of the function.
+            if let Some(onward) = only_jump(func, target)
+                && (onward.len(pool) == 0 || self.edges_in[target] == 1)
+            {
+                self.edges_in[onward.block(pool)] += 1;
+                workspace
+                    .editor
+                    .redirect(func, Edge { from, index }, onward);
+                workspace.flow.invalidate();
+            }
+        }
+        if let Some(destination) = only_outcome(func, branch) {
+            replace_with_jump(func, branch, destination);
+            workspace.flow.invalidate();
+            workspace.counts.branches += 1;
+        }
+    }
+
+    /// Appends the block that `block` jumps to, if it has no other way in. Returns whether it did.
+    fn merge_successor(
+        &self,
+        func: &mut Function,
+        workspace: &mut Workspace,
+        block: Block,
+    ) -> bool {
+        let Some(jump) = func.layout.last_inst(block) else {
+            return false;
+        };
+        let InstructionData::Jump { destination, .. } = func.dfg.insts[jump] else {
+            return false;
+        };
+        let target = destination.block(&func.dfg.value_lists);
+        if self.edges_in[target] > 1 || func.layout.is_cold(target) != func.layout.is_cold(block) {
+            return false;
+        }
+
+        let params = func.dfg.detach_block_params(target);
+        for position in 0..params.len(&func.dfg.value_lists) {
+            let param = params.as_slice(&func.dfg.value_lists)[position];
+            let arg = argument(
+                func,
+                Edge {
+                    from: block,
+                    index: 0,
+                },
+                position,
+            )
+            .as_value();
+            replace(
+                &mut func.dfg,
+                param,
+                arg.expect("a jump passes only values"),
+            );
+        }
+        func.layout.remove_inst(jump);
+        while let Some(inst) = func.layout.first_inst(target) {
+            func.layout.remove_inst(inst);
+            func.layout.append_inst(inst, block);
+        }
+        func.layout.remove_block(target);
+        workspace.flow.invalidate();
+        workspace.counts.blocks += 1;
+        true
+    }
+}
+
+/// The destination of a block that has no parameters, and does nothing but jump to another. A cold
+/// block does more if it leads to a hot one: it says that its path is rare.
+fn only_jump(func: &Function, block: Block) -> Option<BlockCall> {
+    let first = func.layout.first_inst(block)?;
+    let InstructionData::Jump { destination, .. } = func.dfg.insts[first] else {
+        return None;
+    };
+    let target = destination.block(&func.dfg.value_lists);
+    let marks_a_path = func.layout.is_cold(block) && !func.layout.is_cold(target);
+    let is_empty = func.dfg.num_block_params(block) == 0 && !marks_a_path;
+    (is_empty && target != block).then_some(destination)
+}
+
+/// The destination of a conditional branch that can only go one way.
+fn only_outcome(func: &Function, branch: Inst) -> Option<BlockCall> {
+    let opcode = func.dfg.insts[branch].opcode();
+    if !matches!(opcode, Opcode::Brif | Opcode::BrTable) {
+        return None;
+    }
+    let calls = destinations(func, branch);
+    let (&first, others) = calls.split_first()?;
+    let operand = Constant::of(&func.dfg, func.dfg.inst_args(branch)[0]);
+    match (opcode, operand.map(Constant::unsigned)) {
+        (Opcode::Brif, Some(condition)) => Some(calls[usize::from(condition == 0)]),
+        // The first is the default.
+        (_, Some(case)) => Some(others.get(case as usize).copied().unwrap_or(first)),
+        (_, None) => {
+            let pool = &func.dfg.value_lists;
+            let is_same = |other: &BlockCall| {
+                other.block(pool) == first.block(pool) && other.args(pool).eq(first.args(pool))
+            };
+            others.iter().all(is_same).then_some(first)
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Making a value from the bytes of others, as a load would after their stores.
+//!
+//! Each part becomes an integer in the byte order of the wanted value. A shift to the right drops
+//! its bytes below the wanted ones, and a shift to the left puts it in its place. Its bytes above the
+//! wanted ones then lie beyond the integer's width, so nothing needs a mask.
+//!
+//! ```text
+//! bytes    0  1  2  3  4  5
+//! parts    [a  a  a  a] [b  b]        little-endian:  x = a >> 16 | b << 16
+//! wanted         [x  x   x  x]        big-endian:     x = a << 16 | b
+//! ```
+
+use super::access::{Field, Shape};
+use alloc::vec;
+use cranelift_codegen::cursor::FuncCursor;
+use cranelift_codegen::ir::immediates::Ieee16;
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value, types};
+
+/// A value, and the bytes that it stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub field: Field,
+    pub value: Value,
+}
+
+/// The value of `wanted`. The parts must cover its bytes.
+#[inline]
+pub(super) fn assemble(cursor: &mut FuncCursor, parts: &[Part], wanted: Field) -> Value {
+    match parts {
+        [part] if part.field == wanted => part.value,
+        _ => convert(cursor, parts, wanted),
+    }
+}
+
+fn convert(cursor: &mut FuncCursor, parts: &[Part], wanted: Field) -> Value {
+    let mut assembled = None;
+    for part in parts {
+        let own = part.field.bytes();
+        if own == wanted.bytes() && part.field.shape.order == wanted.shape.order {
+            return cast(cursor, part.value, wanted.shape);
+        }
+        if own.start < wanted.bytes().end && wanted.offset < own.end {
+            let bits = place(cursor, part, wanted);
+            assembled = Some(assembled.map_or(bits, |others| cursor.ins().bor(others, bits)));
+        }
+    }
+    cast(cursor, assembled.expect("the parts cover it"), wanted.shape)
+}
+
+/// An integer as wide as `wanted`, with the bytes that `part` has of it, and zeros for the rest.
+fn place(cursor: &mut FuncCursor, part: &Part, wanted: Field) -> Value {
+    let own = part.field.bytes();
+    let mut bits = cast(cursor, part.value, as_integer(part.field.shape));
+    if part.field.shape.order != wanted.shape.order && part.field.shape.ty.bytes() > 1 {
+        bits = cursor.ins().bswap(bits);
+    }
+    // How many bytes higher the part's least significant byte lies than the wanted one's.
+    let distance = match wanted.shape.order {
+        Some(Endianness::Big) => wanted.bytes().end - own.end,
+        _ => own.start - wanted.offset,
+    };
+    if distance < 0 {
+        let count = cursor.ins().iconst(types::I32, -8 * distance);
+        bits = cursor.ins().ushr(bits, count);
+    }
+    bits = resize(cursor, bits, as_integer(wanted.shape).ty);
+    if distance > 0 {
+        let count = cursor.ins().iconst(types::I32, 8 * distance);
+        bits = cursor.ins().ishl(bits, count);
+    }
+    bits
+}
+
+fn as_integer(shape: Shape) -> Shape {
+    let ty = Type::int_with_byte_size(shape.ty.bytes() as u16);
+    Shape {
+        ty: ty.expect("wider vectors are never cut"),
+        order: shape.order,
+    }
+}
+
+/// The same bytes as another type.
+fn cast(cursor: &mut FuncCursor, value: Value, wanted: Shape) -> Value {
+    let ty = cursor.func.dfg.value_type(value);
+    if ty == wanted.ty {
+        return value;
+    }
+    let mut flags = MemFlagsData::new();
+    if let Some(order) = wanted.order
+        && ty.lane_count() != wanted.ty.lane_count()
+    {
+        flags.set_endianness(order);
+    }
+    cursor.ins().bitcast(wanted.ty, flags, value)
+}
+
+/// An integer, truncated or extended with zeros.
+pub(super) fn resize(cursor: &mut FuncCursor, value: Value, ty: Type) -> Value {
+    match cursor.func.dfg.value_type(value).bits().cmp(&ty.bits()) {
+        core::cmp::Ordering::Less => cursor.ins().uextend(ty, value),
+        core::cmp::Ordering::Equal => value,
+        core::cmp::Ordering::Greater => cursor.ins().ireduce(ty, value),
+    }
+}
+
+/// The value of `wanted` if each of its bytes is the low byte of `fill`.
+pub(super) fn repeat(cursor: &mut FuncCursor, fill: Value, wanted: Shape) -> Value {
+    let byte = resize(cursor, fill, types::I8);
+    let byte = resize(cursor, byte, types::I64);
+    let ones = cursor.ins().iconst(types::I64, 0x0101_0101_0101_0101);
+    let word = cursor.ins().imul(byte, ones);
+    let bits = match as_integer(wanted).ty {
+        types::I128 => cursor.ins().iconcat(word, word),
+        narrower => resize(cursor, word, narrower),
+    };
+    cast(cursor, bits, wanted)
+}
+
+pub(super) fn zero(cursor: &mut FuncCursor, ty: Type) -> Value {
+    match ty {
+        types::F16 => cursor.ins().f16const(Ieee16::with_bits(0)),
+        types::F32 => cursor.ins().f32const(0.0),
+        types::F64 => cursor.ins().f64const(0.0),
+        types::I128 => {
+            let half = cursor.ins().iconst(types::I64, 0);
+            cursor.ins().uextend(ty, half)
+        }
+        _ if ty.is_int() => cursor.ins().iconst(ty, 0),
+        _ => {
+            let bytes = vec![0; ty.bytes() as usize];
+            let zeros = cursor.func.dfg.constants.insert(bytes.into());
+            if ty.is_vector() {
+                cursor.ins().vconst(ty, zeros)
+            } else {
+                cursor.ins().f128const(zeros)
+            }
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! The passes for CLIF, by name.
+
+use crate::cranelift::Step;
+
+/// The steps that a list with commas between names, or else the first name that is none.
+pub fn steps(names: &str) -> Result<Vec<Step>, &str> {
+    let mut steps = Vec::new();
+    for name in names.split(',').map(str::trim) {
+        match Step::ALL.iter().find(|step| step.name() == name) {
+            Some(&step) => steps.push(step),
+            None if name == "all" => steps.extend(Step::STANDARD),
+            None if name == "none" => {}
+            None => return Err(name),
+        }
+    }
+    Ok(steps)
+}
+
+pub fn pass_names() -> String {
+    let names: Vec<&str> = Step::ALL.iter().map(|step| step.name()).collect();
+    format!("{}, all or none", names.join(", "))
+}

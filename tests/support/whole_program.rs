@@ -1,0 +1,159 @@
+//! The corpus's whole programs in CLIF: reading, compiling and running them.
+#![allow(
+    unsafe_code,
+    dead_code,
+    reason = "it runs generated code; each user needs a part"
+)]
+
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{DataDescription, FuncId, Linkage, Module, default_libcall_names};
+use lindom::cranelift::codegen::ir::{Function, UserFuncName};
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// The programs are made for this machine alone.
+pub const RUNS_HERE: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));
+
+enum Symbol {
+    Import(String),
+    Definition(Box<Function>),
+}
+
+pub struct WholeProgram {
+    /// By the N of `u0:N`.
+    symbols: BTreeMap<u32, Symbol>,
+    data: Vec<u8>,
+    pub expected: i64,
+}
+
+/// What one function took.
+#[derive(Clone, Copy)]
+pub struct Times {
+    pub cranelift: Duration,
+    /// That and `prepare`.
+    pub total: Duration,
+}
+
+pub struct Compiled {
+    module: Option<JITModule>,
+    pub times: Vec<Times>,
+    /// How many are left after Cranelift's own optimizations.
+    pub loads_and_stores: usize,
+}
+
+impl WholeProgram {
+    /// `NAME.clif` or `NAME.llvm.clif`, beside `NAME.data` and `NAME.out`.
+    pub fn read(path: &Path) -> Self {
+        let text = fs::read_to_string(path).unwrap();
+        let mut symbols = BTreeMap::new();
+        for import in text
+            .lines()
+            .filter_map(|line| line.strip_prefix("; import u0:"))
+        {
+            let (number, name) = import.split_once(' ').unwrap();
+            symbols.insert(number.parse().unwrap(), Symbol::Import(name.into()));
+        }
+        for func in cranelift_reader::parse_functions(&text).unwrap() {
+            let UserFuncName::User(name) = &func.name else {
+                panic!("{} has no number", func.name);
+            };
+            symbols.insert(name.index, Symbol::Definition(func.into()));
+        }
+        let stem = path.with_extension("");
+        let expected = fs::read_to_string(stem.with_extension("out")).unwrap();
+        Self {
+            symbols,
+            data: fs::read(stem.with_extension("data")).unwrap(),
+            expected: expected.trim().parse::<i128>().unwrap() as i64,
+        }
+    }
+
+    /// Shows each function to `prepare` just before it is defined.
+    pub fn compile(&self, mut prepare: impl FnMut(&mut Function)) -> Compiled {
+        let mut module = self.declare();
+        let mut compiled = Compiled {
+            module: None,
+            times: Vec::new(),
+            loads_and_stores: 0,
+        };
+        let mut context = module.make_context();
+        for (&number, symbol) in &self.symbols {
+            let Symbol::Definition(func) = symbol else {
+                continue;
+            };
+            context.func.clone_from(func);
+            let start = Instant::now();
+            prepare(&mut context.func);
+            let prepared = Instant::now();
+            module
+                .define_function(FuncId::from_u32(number), &mut context)
+                .unwrap();
+            compiled.times.push(Times {
+                cranelift: prepared.elapsed(),
+                total: start.elapsed(),
+            });
+            compiled.loads_and_stores += count_loads_and_stores(&context.func);
+            module.clear_context(&mut context);
+        }
+        module.finalize_definitions().unwrap();
+        compiled.module = Some(module);
+        compiled
+    }
+
+    fn declare(&self) -> JITModule {
+        let flags = [
+            ("opt_level", "speed"),
+            ("enable_llvm_abi_extensions", "true"),
+            ("enable_multi_ret_implicit_sret", "true"),
+            ("enable_verifier", "false"),
+        ];
+        let builder = JITBuilder::with_flags(&flags, default_libcall_names()).unwrap();
+        let mut module = JITModule::new(builder);
+        for (&number, symbol) in &self.symbols {
+            let id = match symbol {
+                Symbol::Import(name) => {
+                    module.declare_function(name, Linkage::Import, &module.make_signature())
+                }
+                Symbol::Definition(func) => module.declare_anonymous_function(&func.signature),
+            };
+            assert_eq!(id.unwrap().as_u32(), number);
+        }
+        let mut description = DataDescription::new();
+        description.define(self.data.clone().into());
+        description.set_align(64);
+        let data = module.declare_anonymous_data(true, false).unwrap();
+        module.define_data(data, &description).unwrap();
+        module
+    }
+}
+
+fn count_loads_and_stores(func: &Function) -> usize {
+    let layout = &func.layout;
+    let insts = layout.blocks().flat_map(|block| layout.block_insts(block));
+    let opcodes = insts.map(|inst| func.dfg.insts[inst].opcode());
+    opcodes
+        .filter(|opcode| opcode.can_load() || opcode.can_store())
+        .count()
+}
+
+impl Compiled {
+    /// `u0:0(4)`.
+    pub fn run(&self) -> i64 {
+        let module = self.module.as_ref().unwrap();
+        let address = module.get_finalized_function(FuncId::from_u32(0));
+        // SAFETY: each program starts with a function of this signature, and the module is alive.
+        let start = unsafe { std::mem::transmute::<*const u8, extern "C" fn(i64) -> i64>(address) };
+        start(4)
+    }
+}
+
+impl Drop for Compiled {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.take() {
+            // SAFETY: `run` borrows the code, so none of it is running.
+            unsafe { module.free_memory() };
+        }
+    }
+}
