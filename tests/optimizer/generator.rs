@@ -398,7 +398,9 @@ impl Generator<'_> {
         self.line(format!(
             "brif {condition}, block{arm}, block{join}\nblock{arm}:"
         ));
-        self.load();
+        if !self.one_in(4) {
+            self.load();
+        }
         self.line(format!("jump block{join}\nblock{join}:"));
     }
 

@@ -25,16 +25,9 @@ impl SimplifyCfg {
         self.order.clear();
         self.order.extend(workspace.flow.tree.reverse_postorder());
 
-        self.edges_in.reset(func.node_count(), 0);
-        for &block in &self.order {
-            for target in workspace.flow.graph.successors(block) {
-                self.edges_in[target] += 1;
-            }
-        }
-
         // From the bottom up, nested empty branches collapse in one sweep.
-        for position in (0..self.order.len()).rev() {
-            self.shorten_edges(func, workspace, self.order[position]);
+        for &block in self.order.iter().rev() {
+            shorten_edges(func, workspace, block);
         }
         self.remove_cut_off(func, workspace);
 
@@ -44,7 +37,7 @@ impl SimplifyCfg {
         }
     }
 
-    /// Counts the edges again, by a search, and removes the blocks that it does not reach.
+    /// Counts the edges into each block by a search, and removes the blocks that it does not reach.
     fn remove_cut_off(&mut self, func: &mut Function, workspace: &mut Workspace) {
         self.edges_in.reset(func.node_count(), 0);
         self.stack.extend(func.entry());
@@ -61,32 +54,6 @@ impl SimplifyCfg {
                 func.layout.remove_block_and_insts(block);
                 workspace.counts.blocks += 1;
             }
-        }
-    }
-
-    fn shorten_edges(&mut self, func: &mut Function, workspace: &mut Workspace, from: Block) {
-        let branch = terminator(func, from);
-        if func.dfg.insts[branch].opcode().is_call() {
-            return;
-        }
-        for index in 0..destinations(func, branch).len() {
-            let pool = &func.dfg.value_lists;
-            let target = destinations(func, branch)[index].block(pool);
-            // Copying arguments onto many edges could square the size of the function.
-            if let Some(onward) = only_jump(func, target)
-                && (onward.len(pool) == 0 || self.edges_in[target] == 1)
-            {
-                self.edges_in[onward.block(pool)] += 1;
-                workspace
-                    .editor
-                    .redirect(func, Edge { from, index }, onward);
-                workspace.flow.invalidate();
-            }
-        }
-        if let Some(destination) = only_outcome(func, branch) {
-            replace_with_jump(func, branch, destination);
-            workspace.flow.invalidate();
-            workspace.counts.branches += 1;
         }
     }
 
@@ -138,8 +105,31 @@ impl SimplifyCfg {
     }
 }
 
-/// The destination of a block that has no parameters, and does nothing but jump to another. A cold
-/// block does more if it leads to a hot one: it says that its path is rare.
+fn shorten_edges(func: &mut Function, workspace: &mut Workspace, from: Block) {
+    let branch = terminator(func, from);
+    if func.dfg.insts[branch].opcode().is_call() {
+        return;
+    }
+    for index in 0..destinations(func, branch).len() {
+        let target = destinations(func, branch)[index].block(&func.dfg.value_lists);
+        if let Some(onward) = only_jump(func, target) {
+            workspace
+                .editor
+                .redirect(func, Edge { from, index }, onward);
+            workspace.flow.invalidate();
+        }
+    }
+    if let Some(destination) = only_outcome(func, branch) {
+        replace_with_jump(func, branch, destination);
+        workspace.flow.invalidate();
+        workspace.counts.branches += 1;
+    }
+}
+
+/// The destination of a block that has no parameters, and does nothing but jump to another.
+///
+/// A block that passes arguments does more: Cranelift needs a block for their moves, and the one
+/// that it would make gives slower code. So does a cold block before a hot one: it marks its path.
 fn only_jump(func: &Function, block: Block) -> Option<BlockCall> {
     let first = func.layout.first_inst(block)?;
     let InstructionData::Jump { destination, .. } = func.dfg.insts[first] else {
@@ -147,8 +137,8 @@ fn only_jump(func: &Function, block: Block) -> Option<BlockCall> {
     };
     let target = destination.block(&func.dfg.value_lists);
     let marks_a_path = func.layout.is_cold(block) && !func.layout.is_cold(target);
-    let is_empty = func.dfg.num_block_params(block) == 0 && !marks_a_path;
-    (is_empty && target != block).then_some(destination)
+    let has_values = func.dfg.num_block_params(block) + func.dfg.num_block_params(target) > 0;
+    (!has_values && !marks_a_path && target != block).then_some(destination)
 }
 
 /// The destination of a conditional branch that can only go one way.
