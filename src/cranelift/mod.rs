@@ -30,6 +30,6 @@ mod promoter;
 /// The version of `cranelift-codegen` that lindom is built on.
 pub use cranelift_codegen as codegen;
 #[cfg(feature = "jit")]
-pub use jit::Jit;
+pub use jit::{Jit, TypedFunction};
 pub use optimizer::{Counts, Optimizer, Step};
 pub use promoter::SlotPromoter;

@@ -218,6 +218,10 @@ impl Function {
         self.hints.get(self.variables[variable].name)
     }
 
+    pub(crate) fn next_inst(&self, inst: Inst) -> Option<Inst> {
+        self.layout.next(inst)
+    }
+
     /// How many instructions it has ever had.
     pub(crate) fn inst_count(&self) -> usize {
         self.insts.len()

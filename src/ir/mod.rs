@@ -37,7 +37,7 @@ pub use function::{Definition, Function};
 pub use instruction::{Edge, Instruction};
 pub use module::Module;
 pub use op::{Condition, Op};
-pub use run::{Host, Interpreter, RunError, Trap};
+pub use run::{Heap, Host, Interpreter, Params, Returns, RunError, Trap};
 pub use text::{ParseError, ParseErrorKind, Printer};
 pub use types::{Scalar, Signature, Type};
 pub use verify_error::{VerifyError, VerifyErrorKind};

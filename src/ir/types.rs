@@ -50,6 +50,7 @@ pub enum Scalar {
 
 impl Scalar {
     /// Its type.
+    #[inline]
     pub fn ty(self) -> Type {
         match self {
             Self::I64(_) => Type::I64,
@@ -59,6 +60,7 @@ impl Scalar {
         }
     }
 
+    #[inline]
     pub(crate) fn to_bits(self) -> u64 {
         match self {
             Self::I64(value) => value as u64,
@@ -69,6 +71,7 @@ impl Scalar {
     }
 
     /// Any bits give some scalar, since a load may read a cell as another type than it was stored.
+    #[inline]
     pub(crate) fn from_bits(ty: Type, bits: u64) -> Self {
         match ty {
             Type::I64 => Self::I64(bits as i64),

@@ -1,240 +1,240 @@
-//! From a module to executable memory, and how much stack that needs.
+//! From a module to executable memory.
 
-use super::arithmetic::{clif_type, from_bits, to_bits};
-use super::helpers::State;
-use super::lower::{Link, lower, word_signature};
-use crate::Graph;
+use super::abi::{Entry, function_signature};
+use super::lower::{Link, lower};
+use super::stack::Demand;
 use crate::analysis::LoopForest;
-use crate::ir::run::{FuncId, MAX_CALL_DEPTH, Runtime};
+use crate::ir::run::runtime::{FuncId, Links};
 use crate::ir::{Function, Module, RunError};
-use crate::passes::{Context, Pass, Ssa};
-use alloc::{borrow::Cow, string::ToString, vec::Vec};
-use core::hint::black_box;
+use crate::passes::{Pipeline, Ssa};
+use crate::{FlowGraph, Graph};
+use alloc::borrow::Cow;
+use alloc::string::ToString;
+use alloc::vec::Vec;
+use core::convert::Infallible;
 use core::mem::ManuallyDrop;
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_codegen::{CodegenError, Context};
+use cranelift_entity::SecondaryMap;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId as Symbol, Module as _};
+use cranelift_module::{FuncId as Symbol, Module as _, ModuleReloc};
+use hashbrown::HashMap;
 
-/// The most stack that a call reserves. Only the pages that it touches take memory.
-const MAX_STACK: usize = 1 << 30;
+/// Cranelift numbers a block's parameters in 16 bits.
+const MAX_PARAMS: usize = 1 << 16;
 
-/// Stack for helpers and host functions.
-const HOST_STACK: usize = 1 << 20;
+/// For the return address, the frame pointer, and what an ABI reserves beside them.
+const FRAME_OVERHEAD: usize = 192;
 
-/// Takes the state, the call depth that is allowed, and the bits of the arguments.
-type Entry = unsafe extern "C" fn(&mut State, usize, *const u64) -> u64;
+/// In a nest of loops, Cranelift's optimizer and its usual register allocator take time that grows
+/// with the square of the depth or faster. A function with a deeper nest than this gets neither.
+const MAX_OPTIMIZED_DEPTH: usize = 100;
 
+const FULL_EFFORT: [(&str, &str); 1] = [("opt_level", "speed")];
+const LEAST_EFFORT: [(&str, &str); 2] =
+    [("opt_level", "none"), ("regalloc_algorithm", "single_pass")];
+
+/// The code of one module. Each has memory of its own, so that one which fails leaves no trace.
 pub(super) struct Code {
     memory: ManuallyDrop<JITModule>,
-    entries: SecondaryMap<FuncId, Option<Symbol>>,
-    /// How deep calls may nest, and the bytes of stack that this takes.
-    pub depth: usize,
-    pub stack: usize,
+    pub entries: Vec<(FuncId, Entry)>,
+}
+
+impl Drop for Code {
+    fn drop(&mut self) {
+        // SAFETY: the module is not used again. Code is dropped before anything could call it, or
+        // with its `Jit`, which every call borrows.
+        unsafe { ManuallyDrop::take(&mut self.memory).free_memory() }
+    }
+}
+
+/// What is kept from one module to the next.
+pub(super) struct Compiler {
+    isa: OwnedTargetIsa,
+    context: Context,
+    ssa: Pipeline,
 }
 
 fn failure(error: impl ToString) -> RunError {
     RunError::Codegen(error.to_string())
 }
 
-impl Code {
-    pub fn compile(module: &Module, runtime: &Runtime) -> Result<Self, RunError> {
-        let memory = ManuallyDrop::new(native_module()?);
-        let mut code = Self {
-            memory,
-            entries: SecondaryMap::new(),
-            depth: 0,
-            stack: 0,
-        };
-        let symbols = code.declare_all(module)?;
-        let (mut context, mut largest_frame) = (code.memory.make_context(), 0);
-        for (id, func) in symbols
-            .keys()
-            .zip(module.functions())
-            .filter(|&(id, _)| !runtime.is_host(id))
-        {
-            context.func.signature = signature(&code.memory, func);
-            let link = |&callee| match runtime.is_host(callee) {
-                true => Link::Host(callee),
-                false => Link::Compiled(code.import(symbols[callee], &mut context.func)),
-            };
-            let links: Vec<_> = runtime.callees(id).iter().map(link).collect();
-            lower(&in_ssa_form(func), &mut context.func, &|callee| {
-                links[callee.index()]
-            });
-            largest_frame = largest_frame.max(code.define(symbols[id], &mut context)?);
+fn too_large(func: &Function, limit: &'static str) -> RunError {
+    RunError::TooLarge {
+        function: func.name().into(),
+        limit,
+    }
+}
 
-            let callee = code.import(symbols[id], &mut context.func);
-            trampoline(func, callee, &mut context.func);
-            let entry = code
-                .memory
-                .declare_anonymous_function(&context.func.signature)
+impl Compiler {
+    pub fn new() -> Result<Self, RunError> {
+        Ok(Self {
+            isa: native_isa(&FULL_EFFORT)?,
+            context: Context::new(),
+            ssa: Pipeline::new().then(Ssa::Pruned),
+        })
+    }
+
+    /// `earlier` has the functions of earlier modules. What the new ones ask of the stack is added
+    /// to `demand`.
+    pub fn compile(
+        &mut self,
+        module: &Module,
+        links: &[Links],
+        earlier: &SecondaryMap<FuncId, Option<Entry>>,
+        demand: &mut Demand,
+    ) -> Result<Code, RunError> {
+        let builder =
+            JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());
+        let mut code = Code {
+            memory: ManuallyDrop::new(JITModule::new(builder)),
+            entries: Vec::new(),
+        };
+        let memory = &mut *code.memory;
+        let functions = module.functions().iter().zip(links);
+        let definitions = functions.filter(|(func, _)| func.entry().is_some());
+
+        let mut symbols = HashMap::new();
+        for (func, links) in definitions.clone() {
+            let signature = function_signature(
+                func.signature().params().len(),
+                self.isa.default_call_conv(),
+            );
+            let symbol = memory
+                .declare_anonymous_function(&signature)
                 .map_err(failure)?;
-            largest_frame = largest_frame.max(code.define(entry, &mut context)?);
-            code.entries[id] = Some(entry);
+            symbols.insert(links.id, symbol);
         }
-        code.memory.finalize_definitions().map_err(failure)?;
+        for (func, links) in definitions.clone() {
+            self.context.clear();
+            let link = |&callee: &FuncId| match (symbols.get(&callee), earlier[callee]) {
+                (Some(&symbol), _) => {
+                    let target = &mut self.context.func;
+                    let reference = memory.declare_func_in_func(symbol, target);
+                    // The system may place two functions too far apart for a relative call.
+                    target.dfg.ext_funcs[reference].colocated = callee == links.id;
+                    Link::SameModule(reference)
+                }
+                (None, Some(entry)) => Link::Earlier(entry),
+                (None, None) => Link::Host(callee),
+            };
+            let callees = links.callees.values().map(link).collect();
+            let in_ssa_form = self.prepare(func)?;
+            let loops = LoopForest::of(&*in_ssa_form);
+            lower(
+                &in_ssa_form,
+                &loops,
+                &callees,
+                self.isa.default_call_conv(),
+                &mut self.context.func,
+            );
+            let is_deep = loops.loops().any(|body| body.depth() > MAX_OPTIMIZED_DEPTH);
+            let frame = self.define(memory, symbols[&links.id], func, is_deep)?;
+            demand.largest_frame = demand.largest_frame.max(frame);
+            demand.all_frames = demand.all_frames.saturating_add(frame);
+        }
+        demand.is_recursive |= is_recursive(links);
 
-        let needed = if is_recursive(module, runtime) {
-            MAX_CALL_DEPTH
-        } else {
-            symbols.len().min(MAX_CALL_DEPTH)
-        };
-        code.depth = needed.min(MAX_STACK / largest_frame.max(1));
-        // Two more frames: the trampoline, and the one that finds itself too deep.
-        let stack = |depth| (depth + 2) * largest_frame + HOST_STACK;
-        // Under a limit on address space, a shallower stack is better than none.
-        while code.depth > 1
-            && black_box(&mut Vec::<u8>::new())
-                .try_reserve_exact(stack(code.depth))
-                .is_err()
-        {
-            code.depth /= 2;
+        memory.finalize_definitions().map_err(failure)?;
+        for (_, links) in definitions {
+            let entry = Entry(memory.get_finalized_function(symbols[&links.id]));
+            code.entries.push((links.id, entry));
         }
-        code.stack = stack(code.depth);
         Ok(code)
     }
 
-    pub fn entry(&self, id: FuncId) -> Entry {
-        let address = self
-            .memory
-            .get_finalized_function(self.entries[id].expect("it is no host function"));
-        // SAFETY: `trampoline` built this function with that signature, in the host's convention.
-        unsafe { core::mem::transmute::<*const u8, Entry>(address) }
+    /// The function without variables, if it is within Cranelift's limits.
+    fn prepare<'f>(&mut self, func: &'f Function) -> Result<Cow<'f, Function>, RunError> {
+        let mut func = Cow::Borrowed(func);
+        if func.variables().len() > 0 {
+            let Ok(()) = self
+                .ssa
+                .run_function(func.to_mut(), |_, _| Ok::<(), Infallible>(()));
+        }
+        if func
+            .blocks()
+            .skip(1)
+            .any(|block| func.params(block).len() > MAX_PARAMS)
+        {
+            return Err(too_large(&func, "65,536 parameters in a block"));
+        }
+        Ok(func)
     }
 
-    fn declare_all(&mut self, module: &Module) -> Result<PrimaryMap<FuncId, Symbol>, RunError> {
-        let declare = |func| {
-            let signature = signature(&self.memory, func);
-            self.memory
-                .declare_anonymous_function(&signature)
-                .map_err(failure)
-        };
-        module.functions().iter().map(declare).collect()
-    }
-
-    fn import(&mut self, symbol: Symbol, caller: &mut clif::Function) -> clif::FuncRef {
-        let callee = self.memory.declare_func_in_func(symbol, caller);
-        // The system may place two functions too far apart for a relative call.
-        caller.dfg.ext_funcs[callee].colocated = false;
-        callee
-    }
-
-    /// Compiles the function in `context`, and returns a bound on the bytes of its frame.
+    /// Compiles the function in the context, and returns a bound on the bytes of its frame.
     fn define(
         &mut self,
+        memory: &mut JITModule,
         symbol: Symbol,
-        context: &mut cranelift_codegen::Context,
+        func: &Function,
+        is_deep: bool,
     ) -> Result<usize, RunError> {
-        self.memory
-            .define_function(symbol, context)
-            .map_err(failure)?;
-        let layout = context
+        let isa = if is_deep {
+            native_isa(&LEAST_EFFORT)?
+        } else {
+            self.isa.clone()
+        };
+        if let Err(error) = self.context.compile(&*isa, &mut Default::default()) {
+            return Err(match error.inner {
+                CodegenError::CodeTooLarge => too_large(func, "the size of one function's code"),
+                CodegenError::ImplLimitExceeded => {
+                    too_large(func, "the size of one function's frame")
+                }
+                other => failure(other),
+            });
+        }
+        let buffer = &self
+            .context
             .compiled_code()
-            .and_then(|code| code.buffer.frame_layout());
-        let frame = layout
-            .ok_or_else(|| failure("the frame's size is unknown"))?
-            .frame_to_fp_offset as usize;
-        self.memory.clear_context(context);
-        // For the return address, the frame pointer, and what an ABI reserves beside them.
-        Ok(frame + 192)
+            .expect("it has just been compiled")
+            .buffer;
+        let relocation = |reloc| ModuleReloc::from_mach_reloc(reloc, &self.context.func, symbol);
+        let relocations: Vec<ModuleReloc> = buffer.relocs().iter().map(relocation).collect();
+        memory
+            .define_function_bytes(symbol, buffer.alignment.into(), buffer.data(), &relocations)
+            .map_err(failure)?;
+
+        let layout = buffer
+            .frame_layout()
+            .ok_or_else(|| failure("the frame's size is unknown"))?;
+        Ok(layout.frame_to_fp_offset as usize + FRAME_OVERHEAD)
     }
 }
 
-impl Drop for Code {
-    fn drop(&mut self) {
-        // SAFETY: the module is not used again, and none of its code is running: a call borrows it.
-        unsafe { ManuallyDrop::take(&mut self.memory).free_memory() }
-    }
-}
-
-fn native_module() -> Result<JITModule, RunError> {
-    let mut flags = settings::builder();
+fn native_isa(effort: &[(&str, &str)]) -> Result<OwnedTargetIsa, RunError> {
     let verifies = if cfg!(debug_assertions) {
         "true"
     } else {
         "false"
     };
-    for (name, value) in [
-        ("opt_level", "speed"),
+    let common = [
         ("enable_verifier", verifies),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
-    ] {
+        ("unwind_info", "false"),
+    ];
+    let mut flags = settings::builder();
+    for (name, value) in common.iter().chain(effort) {
         flags.set(name, value).map_err(failure)?;
     }
-    let isa = cranelift_native::builder()
-        .map_err(failure)?
-        .finish(settings::Flags::new(flags))
-        .map_err(failure)?;
-    Ok(JITModule::new(JITBuilder::with_isa(
-        isa,
-        cranelift_module::default_libcall_names(),
-    )))
+    let builder = cranelift_native::builder().map_err(failure)?;
+    builder.finish(settings::Flags::new(flags)).map_err(failure)
 }
 
-fn signature(memory: &JITModule, func: &Function) -> clif::Signature {
-    let mut signature = memory.make_signature();
-    let params = func.signature().params().iter().map(|&ty| clif_type(ty));
-    signature
-        .params
-        .extend([types::I64; 2].into_iter().chain(params).map(AbiParam::new));
-    signature
-        .returns
-        .extend(func.signature().result().map(clif_type).map(AbiParam::new));
-    signature
-}
-
-fn in_ssa_form(func: &Function) -> Cow<'_, Function> {
-    let mut func = Cow::Borrowed(func);
-    if func.variables().len() > 0 {
-        Ssa::Pruned.run(&mut Context::new(func.to_mut()));
+/// Whether the calls among a module's functions have a cycle. An earlier module cannot call it.
+fn is_recursive(links: &[Links]) -> bool {
+    let positions: HashMap<FuncId, u32> = links.iter().map(|links| links.id).zip(1..).collect();
+    let mut edges = Vec::new();
+    for (caller, links) in (1..).zip(links) {
+        edges.push((0, caller));
+        edges.extend(
+            links
+                .callees
+                .values()
+                .map(|callee| (caller, positions[callee])),
+        );
     }
-    func
-}
-
-/// Makes `target` an [`Entry`] for `callee`.
-fn trampoline(func: &Function, callee: clif::FuncRef, target: &mut clif::Function) {
-    target.signature = word_signature(target.signature.call_conv);
-    let block = target.dfg.make_block();
-    let [state, depth, array] = [(); 3].map(|()| target.dfg.append_block_param(block, types::I64));
-    let mut cursor = FuncCursor::new(target);
-    cursor.insert_block(block);
-    let mut args = Vec::from([state, depth]);
-    for (index, &ty) in (0..).zip(func.signature().params()) {
-        let bits = cursor
-            .ins()
-            .load(types::I64, MemFlagsData::trusted(), array, 8 * index);
-        args.push(from_bits(&mut cursor, ty, bits));
-    }
-    let call = cursor.ins().call(callee, &args);
-    let result = cursor
-        .func
-        .dfg
-        .inst_results(call)
-        .first()
-        .copied()
-        .unwrap_or(depth);
-    let bits = to_bits(&mut cursor, result);
-    cursor.ins().return_(&[bits]);
-}
-
-/// A module without recursion needs so little stack that the caller's will usually do.
-fn is_recursive(module: &Module, runtime: &Runtime) -> bool {
-    let root = module.functions().len() as u32;
-    let calls = |id| {
-        runtime
-            .callees(FuncId::from_u32(id))
-            .iter()
-            .map(move |callee| (id, callee.as_u32()))
-    };
-    let edges = (0..root)
-        .flat_map(calls)
-        .chain((0..root).map(|id| (root, id)));
-    LoopForest::of(&Graph::from_edges(root as usize + 1, edges).with_entry(root))
-        .loops()
-        .next()
-        .is_some()
+    let call_graph = Graph::from_edges(links.len() + 1, edges);
+    LoopForest::of(&call_graph).loops().next().is_some()
 }

@@ -62,6 +62,22 @@ pub enum RunError {
     Arguments(Signature),
     /// The program trapped.
     Trap(Trap),
+    /// A function has other types than a declaration or a typed lookup expects.
+    Mismatch {
+        /// Its name.
+        function: String,
+        /// What was expected of it.
+        expected: Signature,
+        /// What it has.
+        found: Signature,
+    },
+    /// A function is past one of Cranelift's limits.
+    TooLarge {
+        /// Its name.
+        function: String,
+        /// The limit, in words.
+        limit: &'static str,
+    },
 }
 
 impl From<Trap> for RunError {
@@ -85,6 +101,22 @@ impl fmt::Display for RunError {
                 "function `{name}` is declared, but no host function defines it"
             ),
             Self::Codegen(reason) => write!(f, "could not compile: {reason}"),
+            Self::Mismatch {
+                function,
+                expected,
+                found,
+            } => {
+                write!(
+                    f,
+                    "function `{function}` has the signature {found}, not {expected}"
+                )
+            }
+            Self::TooLarge { function, limit } => {
+                write!(
+                    f,
+                    "function `{function}` is past Cranelift's limit of {limit}"
+                )
+            }
             Self::NoSuchFunction(name) => write!(f, "there is no function `{name}`"),
             Self::Arguments(signature) => {
                 write!(f, "the arguments do not fit the signature {signature}")

@@ -2,12 +2,15 @@
 
 mod arithmetic;
 mod error;
-mod heap;
+pub(crate) mod heap;
+mod host;
 mod interpreter;
-mod runtime;
+pub(crate) mod runtime;
+pub(crate) mod typed;
 
 pub(crate) use arithmetic::{chosen_edge, evaluate};
 pub use error::{RunError, Trap};
+pub use heap::Heap;
+pub use host::Host;
 pub use interpreter::Interpreter;
-pub use runtime::Host;
-pub(crate) use runtime::{FuncId, MAX_CALL_DEPTH, Runtime};
+pub use typed::{Params, Returns};

@@ -1,165 +1,190 @@
 //! What a running program needs besides its code: linking, the heap, printing and the host.
 
-use super::heap::Heap;
-use super::{RunError, Trap};
+use super::host::{HostFunction, OnWords};
+use super::{Heap, Host, RunError, Trap};
 use crate::FlowGraph;
-use crate::ir::{Module, Scalar, Signature, Type};
-use alloc::{boxed::Box, string::String, vec::Vec};
-use core::fmt;
-use cranelift_entity::PrimaryMap;
+use crate::ir::{Callee, Function, Module, Scalar, Signature, VerifyError, VerifyErrorKind};
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt::{self, Write};
+use cranelift_entity::{EntityRef, PrimaryMap};
 use hashbrown::HashMap;
 
 /// How many calls may be in progress at once.
 pub(crate) const MAX_CALL_DEPTH: usize = 250_000;
 
-type HostFunction<'h> = Box<dyn FnMut(&[Scalar]) -> Result<Option<Scalar>, Trap> + 'h>;
-
-/// The functions that define a module's declarations.
-///
-/// ```
-/// use lindom::ir::{Host, Scalar, Trap};
-///
-/// let host = Host::new().with("sqrt", |args| match args {
-///     [Scalar::F64(x)] => Ok(Some(Scalar::F64(x.sqrt()))),
-///     _ => Err(Trap::Host),
-/// });
-/// ```
-#[derive(Default)]
-pub struct Host<'h> {
-    functions: HashMap<String, HostFunction<'h>>,
-}
-
-impl<'h> Host<'h> {
-    /// A host without functions.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Adds a function. It gets arguments of the declared types, and must return the declared result.
-    #[must_use]
-    pub fn with(
-        mut self,
-        name: &str,
-        function: impl FnMut(&[Scalar]) -> Result<Option<Scalar>, Trap> + 'h,
-    ) -> Self {
-        self.functions.insert(name.into(), Box::new(function));
-        self
-    }
-}
-
-impl fmt::Debug for Host<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Host").finish_non_exhaustive()
-    }
-}
-
-/// A function's place in its module.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A function of the program or of the host. They are numbered as they are first met.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FuncId(u32);
 cranelift_entity::entity_impl!(FuncId);
 
+/// What the names in one function of a module stand for.
+pub(crate) struct Links {
+    pub id: FuncId,
+    pub callees: PrimaryMap<Callee, FuncId>,
+}
+
 struct Linked<'h> {
     signature: Signature,
-    host: Option<HostFunction<'h>>,
-    callees: Vec<FuncId>,
+    host: Option<OnWords<'h>>,
 }
 
 pub(crate) struct Runtime<'h> {
     pub heap: Heap,
     ids: HashMap<String, FuncId>,
     functions: PrimaryMap<FuncId, Linked<'h>>,
-    /// The operands of the next `print` or host call.
-    pub operands: Vec<Scalar>,
+    /// The host's functions that no module has declared yet.
+    undeclared: Host<'h>,
+    line: String,
 }
 
 impl<'h> Runtime<'h> {
-    pub fn link(module: &Module, mut host: Host<'h>) -> Result<Self, RunError> {
+    pub fn new() -> Self {
+        Self {
+            heap: Heap::new(),
+            ids: HashMap::new(),
+            functions: PrimaryMap::new(),
+            undeclared: Host::new(),
+            line: String::new(),
+        }
+    }
+
+    /// Verifies `module`, and finds the links of each of its functions. Nothing changes until
+    /// [`commit`](Self::commit).
+    pub fn resolve(&self, module: &Module, host: &Host<'h>) -> Result<Vec<Links>, RunError> {
         module.verify()?;
-        let ids: HashMap<String, _> = module
-            .functions()
-            .iter()
-            .map(|func| func.name().into())
-            .zip((0..).map(FuncId))
-            .collect();
-        let mut functions = PrimaryMap::new();
+        let mut ids = HashMap::new();
+        let mut next_id = self.functions.len();
         for func in module.functions() {
-            let resolve = || {
-                host.functions
-                    .remove(func.name())
-                    .ok_or_else(|| RunError::Unresolved(func.name().into()))
-            };
-            let host = func.entry().is_none().then(resolve).transpose()?;
-            let callees = func
+            let id = self.earlier_function(func, host)?.unwrap_or_else(|| {
+                next_id += 1;
+                FuncId::new(next_id - 1)
+            });
+            ids.insert(func.name(), id);
+        }
+        let links_of = |func: &Function| Links {
+            id: ids[func.name()],
+            callees: func
                 .callees
                 .values()
-                .map(|callee| ids[&callee.name])
-                .collect();
-            functions.push(Linked {
-                signature: func.signature().clone(),
-                host,
-                callees,
-            });
-        }
-        Ok(Self {
-            heap: Heap::default(),
-            ids,
-            functions,
-            operands: Vec::new(),
-        })
+                .map(|callee| ids[&*callee.name])
+                .collect(),
+        };
+        Ok(module.functions().iter().map(links_of).collect())
     }
 
-    /// The function that an outside call means, and the type of its result.
-    pub fn entry_point(
+    /// Adds the functions of a module that has been resolved with this `host`.
+    pub fn commit(&mut self, module: &Module, host: Host<'h>) {
+        let undeclared = &mut self.undeclared.functions;
+        undeclared.extend(host.functions);
+        for func in module.functions() {
+            if self.ids.contains_key(func.name()) {
+                continue;
+            }
+            let signature = func.signature().clone();
+            let host = undeclared
+                .remove(func.name())
+                .filter(|_| func.entry().is_none());
+            let host = host.map(|function| function.declared_as(signature.clone()));
+            let id = self.functions.push(Linked { signature, host });
+            self.ids.insert(func.name().into(), id);
+        }
+    }
+
+    /// The function of an earlier module that `func` declares, or `None` if `func` is new.
+    fn earlier_function(
         &self,
-        name: &str,
-        args: &[Scalar],
-    ) -> Result<(FuncId, Option<Type>), RunError> {
-        let id = self.ids.get(name).copied().filter(|&id| !self.is_host(id));
-        let id = id.ok_or_else(|| RunError::NoSuchFunction(name.into()))?;
-        let signature = &self.functions[id].signature;
-        let fits = args
-            .iter()
-            .map(|arg| arg.ty())
-            .eq(signature.params().iter().copied());
-        if fits {
-            Ok((id, signature.result()))
-        } else {
-            Err(RunError::Arguments(signature.clone()))
+        func: &Function,
+        host: &Host<'h>,
+    ) -> Result<Option<FuncId>, RunError> {
+        let name = func.name();
+        let earlier = self.ids.get(name).copied();
+        let own_signature = match (func.entry(), earlier) {
+            (Some(_), None) => None,
+            (Some(_), Some(_)) => {
+                return Err(
+                    VerifyError::new(func, None, VerifyErrorKind::DuplicateFunction).into(),
+                );
+            }
+            (None, Some(id)) => Some(&self.functions[id].signature),
+            (None, None) => {
+                let function = host
+                    .functions
+                    .get(name)
+                    .or(self.undeclared.functions.get(name));
+                HostFunction::signature(function.ok_or_else(|| RunError::Unresolved(name.into()))?)
+            }
+        };
+        if let Some(own) = own_signature {
+            check_signature(name, own, func.signature())?;
         }
+        Ok(earlier)
     }
 
-    /// The functions that `caller`'s callees stand for, in order.
-    pub fn callees(&self, caller: FuncId) -> &[FuncId] {
-        &self.functions[caller].callees
+    /// The function that the host means by `name`, and its signature.
+    pub fn entry_point(&self, name: &str) -> Result<(FuncId, &Signature), RunError> {
+        match self.ids.get(name) {
+            Some(&id) if !self.is_host(id) => Ok((id, &self.functions[id].signature)),
+            _ => Err(RunError::NoSuchFunction(name.into())),
+        }
     }
 
     pub fn is_host(&self, id: FuncId) -> bool {
         self.functions[id].host.is_some()
     }
 
-    pub fn call_host(&mut self, id: FuncId) -> Result<u64, Trap> {
-        let Linked {
-            signature, host, ..
-        } = &mut self.functions[id];
-        let result =
-            host.as_mut().expect("it is a host function")(self.operands.drain(..).as_slice())?;
-        if result.map(Scalar::ty) == signature.result() {
-            Ok(result.map_or(0, Scalar::to_bits))
-        } else {
-            Err(Trap::Host)
-        }
+    #[inline]
+    pub fn call_host(&mut self, id: FuncId, args: &[u64]) -> Result<u64, Trap> {
+        let function = self.functions[id].host.as_mut();
+        let reply = function.expect("it is a host function")(&mut self.heap, args);
+        reply.trap.map_or(Ok(reply.bits), Err)
     }
 
-    pub fn print(&mut self, out: &mut dyn fmt::Write) -> Result<(), Trap> {
-        let mut operands = self.operands.drain(..).enumerate();
-        let line = operands.try_for_each(|(index, operand)| {
-            write!(out, "{}{operand}", if index == 0 { "" } else { " " })
-        });
-        line.and_then(|()| out.write_char('\n'))
-            .map_err(|_| Trap::Output)
+    /// Writes one line, all at once.
+    pub fn print(
+        &mut self,
+        operands: impl Iterator<Item = Scalar>,
+        out: &mut dyn Write,
+    ) -> Result<(), Trap> {
+        let print_line = || -> fmt::Result {
+            self.line.clear();
+            for (position, operand) in operands.enumerate() {
+                if position > 0 {
+                    self.line.push(' ');
+                }
+                match operand {
+                    // This spares the commonest case a second round through the formatter.
+                    Scalar::I64(number) => write!(self.line, "{number}")?,
+                    other => write!(self.line, "{other}")?,
+                }
+            }
+            self.line.push('\n');
+            out.write_str(&self.line)
+        };
+        print_line().map_err(|_| Trap::Output)
     }
+}
 
-    pub fn load(&mut self, ty: Type, address: u64) -> Result<u64, Trap> {
-        Ok(Scalar::from_bits(ty, *self.heap.cell(address)?).to_bits())
+pub(crate) fn check_signature(
+    name: &str,
+    own: &Signature,
+    expected: &Signature,
+) -> Result<(), RunError> {
+    if own == expected {
+        return Ok(());
+    }
+    Err(RunError::Mismatch {
+        function: name.into(),
+        expected: expected.clone(),
+        found: own.clone(),
+    })
+}
+
+pub(crate) fn check_arguments(signature: &Signature, args: &[Scalar]) -> Result<(), RunError> {
+    let types = args.iter().map(|arg| arg.ty());
+    if types.eq(signature.params().iter().copied()) {
+        Ok(())
+    } else {
+        Err(RunError::Arguments(signature.clone()))
     }
 }

@@ -1,6 +1,7 @@
 //! Types and arithmetic in Cranelift's terms.
 
-use crate::ir::{Condition, Op, Scalar, Trap, Type};
+use crate::cranelift::jit::state::Stop;
+use crate::ir::{Condition, Op, Scalar, Type};
 use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value, types};
@@ -29,7 +30,7 @@ pub(super) fn from_bits(cursor: &mut FuncCursor, ty: Type, bits: Value) -> Value
     }
 }
 
-pub(super) fn constant(cursor: &mut FuncCursor, scalar: Scalar) -> Value {
+fn constant(cursor: &mut FuncCursor, scalar: Scalar) -> Value {
     match scalar {
         Scalar::F64(value) => cursor.ins().f64const(value),
         _ => cursor
@@ -38,30 +39,43 @@ pub(super) fn constant(cursor: &mut FuncCursor, scalar: Scalar) -> Value {
     }
 }
 
-/// For an operation that may trap, the trap and a value that is true when it must.
+/// What a load gives. A cell may have been stored as another type, and so may hold any bits.
+pub(super) fn from_cell(cursor: &mut FuncCursor, ty: Type, bits: Value) -> Value {
+    match ty {
+        Type::Bool => cursor.ins().icmp_imm_s(IntCC::NotEqual, bits, 0),
+        Type::Char => {
+            let is_invalid = is_no_character(cursor, bits);
+            let replacement = constant(cursor, Scalar::Char(char::REPLACEMENT_CHARACTER));
+            cursor.ins().select(is_invalid, replacement, bits)
+        }
+        Type::I64 | Type::F64 => from_bits(cursor, ty, bits),
+    }
+}
+
+fn is_no_character(cursor: &mut FuncCursor, code: Value) -> Value {
+    let last = i64::from(u32::from(char::MAX));
+    let is_too_large = cursor
+        .ins()
+        .icmp_imm_s(IntCC::UnsignedGreaterThan, code, last);
+    let from_surrogates = cursor.ins().iadd_imm_s(code, -0xd800);
+    let is_surrogate = cursor
+        .ins()
+        .icmp_imm_s(IntCC::UnsignedLessThan, from_surrogates, 0x800);
+    cursor.ins().bor(is_too_large, is_surrogate)
+}
+
+/// For an operation that may trap, a value that is true when it must, and the trap.
 pub(super) fn trap_condition(
     cursor: &mut FuncCursor,
     op: Op,
     args: &[Value],
-) -> Option<(Value, Trap)> {
+) -> Option<(Value, Stop)> {
     match (op, args) {
-        (Op::Sdiv | Op::Srem, &[_, divisor]) => Some((
-            cursor.ins().icmp_imm_s(IntCC::Equal, divisor, 0),
-            Trap::DivisionByZero,
-        )),
-        (Op::IntToChar, &[code]) => {
-            let too_large = cursor.ins().icmp_imm_s(
-                IntCC::UnsignedGreaterThan,
-                code,
-                i64::from(u32::from(char::MAX)),
-            );
-            let from_surrogates = cursor.ins().iadd_imm_s(code, -0xd800);
-            let is_surrogate =
-                cursor
-                    .ins()
-                    .icmp_imm_s(IntCC::UnsignedLessThan, from_surrogates, 0x800);
-            Some((cursor.ins().bor(too_large, is_surrogate), Trap::InvalidChar))
+        (Op::Sdiv | Op::Srem, &[_, divisor]) => {
+            let is_zero = cursor.ins().icmp_imm_s(IntCC::Equal, divisor, 0);
+            Some((is_zero, Stop::DivisionByZero))
         }
+        (Op::IntToChar, &[code]) => Some((is_no_character(cursor, code), Stop::InvalidChar)),
         _ => None,
     }
 }
@@ -90,8 +104,8 @@ pub(super) fn compute(cursor: &mut FuncCursor, op: Op, args: &[Value]) -> Value 
         (Op::Fsub, &[a, b]) => cursor.ins().fsub(a, b),
         (Op::Fmul, &[a, b]) => cursor.ins().fmul(a, b),
         (Op::Fdiv, &[a, b]) => cursor.ins().fdiv(a, b),
-        (Op::Icmp(condition), &[a, b]) => cursor.ins().icmp(codes(condition).0, a, b),
-        (Op::Fcmp(condition), &[a, b]) => cursor.ins().fcmp(codes(condition).1, a, b),
+        (Op::Icmp(condition), &[a, b]) => cursor.ins().icmp(integer_condition(condition), a, b),
+        (Op::Fcmp(condition), &[a, b]) => cursor.ins().fcmp(float_condition(condition), a, b),
         _ => unreachable!("{op:?} is not verified arithmetic"),
     }
 }
@@ -106,13 +120,24 @@ fn wrapping_div(cursor: &mut FuncCursor, a: Value, b: Value) -> Value {
     cursor.ins().sdiv(a, b)
 }
 
-fn codes(condition: Condition) -> (IntCC, FloatCC) {
+fn integer_condition(condition: Condition) -> IntCC {
     match condition {
-        Condition::Eq => (IntCC::Equal, FloatCC::Equal),
-        Condition::Ne => (IntCC::NotEqual, FloatCC::NotEqual),
-        Condition::Lt => (IntCC::SignedLessThan, FloatCC::LessThan),
-        Condition::Le => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
-        Condition::Gt => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-        Condition::Ge => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+        Condition::Eq => IntCC::Equal,
+        Condition::Ne => IntCC::NotEqual,
+        Condition::Lt => IntCC::SignedLessThan,
+        Condition::Le => IntCC::SignedLessThanOrEqual,
+        Condition::Gt => IntCC::SignedGreaterThan,
+        Condition::Ge => IntCC::SignedGreaterThanOrEqual,
+    }
+}
+
+fn float_condition(condition: Condition) -> FloatCC {
+    match condition {
+        Condition::Eq => FloatCC::Equal,
+        Condition::Ne => FloatCC::NotEqual,
+        Condition::Lt => FloatCC::LessThan,
+        Condition::Le => FloatCC::LessThanOrEqual,
+        Condition::Gt => FloatCC::GreaterThan,
+        Condition::Ge => FloatCC::GreaterThanOrEqual,
     }
 }
