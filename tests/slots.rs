@@ -19,6 +19,10 @@ fn promoted(func: &Function) -> (Function, usize) {
     verify_function(&func, &flags).unwrap();
     let count = SlotPromoter::new().run(&mut func);
     verify_function(&func, &flags).unwrap_or_else(|errors| panic!("{func}{errors}"));
+    assert!(
+        count == 0 || !func.to_string().contains(" -> v"),
+        "an alias is left:\n{func}"
+    );
     (func, count)
 }
 

@@ -15,8 +15,7 @@ use generator::{Engine, random_program};
 use interpreted::interpret;
 use lindom::cranelift::codegen::data_value::DataValue;
 use lindom::cranelift::codegen::ir::{
-    Endianness, Function, InstructionData, RelSourceLoc, Value, ValueLabel, ValueLabelAssignments,
-    ValueLabelStart,
+    Endianness, Function, RelSourceLoc, Value, ValueLabel, ValueLabelAssignments, ValueLabelStart,
 };
 use lindom::cranelift::codegen::{settings, verify_function};
 use lindom::cranelift::{Counts, Optimizer, SlotPromoter, Step};
@@ -232,37 +231,45 @@ fn a_slot_stays_where_its_phi_would_pass_cranelifts_limit() {
 
 #[test]
 fn a_table_that_two_branches_share_gets_the_arguments_of_each() {
-    let mut func = parse(
-        "function %f(i32) -> i32 system_v {
-            ss0 = explicit_slot 4
-        block0(v0: i32):
-            v1 = stack_addr.i64 ss0
-            brif v0, block1, block2
-        block1:
-            store v0, v1
-            br_table v0, block3, [block3]
-        block2:
-            v2 = iconst.i32 7
-            store v2, v1
-            br_table v0, block3, [block3]
-        block3:
-            v3 = load.i32 v1
-            return v3
-        }",
-    );
-    let ends: Vec<_> = func
-        .layout
-        .blocks()
-        .filter_map(|block| func.layout.last_inst(block))
-        .collect();
-    assert!(matches!(
-        func.dfg.insts[ends[1]],
-        InstructionData::BranchTable { .. }
-    ));
-    func.dfg.insts[ends[2]] = func.dfg.insts[ends[1]];
-    let code = Native::compile(&[&optimized(&func).0]).unwrap();
-    assert_eq!(code.call(&[DataValue::I32(3)]), [DataValue::I32(3)]);
-    assert_eq!(code.call(&[DataValue::I32(0)]), [DataValue::I32(7)]);
+    let mut optimizer = Optimizer::new(Endianness::Little);
+    let callee = parse("function %g() tail {\nblock0:\nreturn\n}");
+    for branch in [
+        "br_table v0, block3, [block3]",
+        "try_call fn0(), sig0, block3, [default: block3]",
+    ] {
+        let mut func = parse(&format!(
+            "function %f(i32) -> i32 system_v {{
+                ss0 = explicit_slot 4
+                sig0 = () tail
+                fn0 = %g sig0
+            block0(v0: i32):
+                v1 = stack_addr.i64 ss0
+                brif v0, block1, block2
+            block1:
+                v4 = ineg v0
+                store v4, v1
+                {branch}
+            block2:
+                v2 = iconst.i32 7
+                store v2, v1
+                {branch}
+            block3:
+                v3 = load.i32 v1
+                return v3
+            }}"
+        ));
+        let ends: Vec<_> = func
+            .layout
+            .blocks()
+            .filter_map(|block| func.layout.last_inst(block))
+            .collect();
+        func.dfg.insts[ends[2]] = func.dfg.insts[ends[1]];
+        optimizer.run(&mut func);
+        verify(&func);
+        let code = Native::compile(&[&func, &callee]).unwrap();
+        assert_eq!(code.call(&[DataValue::I32(3)]), [DataValue::I32(-3)]);
+        assert_eq!(code.call(&[DataValue::I32(0)]), [DataValue::I32(7)]);
+    }
 }
 
 /// A slot of `words` words, of which each is read, or else which is copied out.

@@ -94,9 +94,7 @@ impl Emitter<'_> {
         }
         let ty = dfg.value_type(dfg.first_result(self.access.inst));
         match opcode {
-            Opcode::Sload8 | Opcode::Sload16 | Opcode::Sload32
-                if ty.bits() > field.shape.ty.bits() =>
-            {
+            Opcode::Sload8 | Opcode::Sload16 | Opcode::Sload32 => {
                 self.cursor.ins().sextend(ty, loaded)
             }
             _ => resize(&mut self.cursor, loaded, ty),
