@@ -1,7 +1,8 @@
 //! Cranelift's functions as flow graphs, read straight from their terminators.
 
 use crate::FlowGraph;
-use cranelift_codegen::ir::{Block, Function};
+use core::slice;
+use cranelift_codegen::ir::{Block, BlockCall, Function, InstructionData};
 
 crate::entity_node!(Block);
 
@@ -20,11 +21,21 @@ impl FlowGraph for Function {
 
     #[inline]
     fn successors(&self, block: Block) -> impl Iterator<Item = Block> {
-        let dfg = &self.dfg;
-        let terminator = self.layout.last_inst(block).map(|inst| &dfg.insts[inst]);
-        let calls = terminator.map_or(&[][..], |data| {
-            data.branch_destination(&dfg.jump_tables, &dfg.exception_tables)
-        });
-        calls.iter().map(|call| call.block(&dfg.value_lists))
+        let calls = destinations(self, block).iter();
+        calls.map(|call| call.block(&self.dfg.value_lists))
+    }
+}
+
+#[inline]
+fn destinations(func: &Function, block: Block) -> &[BlockCall] {
+    let dfg = &func.dfg;
+    let Some(terminator) = func.layout.last_inst(block) else {
+        return &[];
+    };
+    // Cranelift's own accessor is not inlined, so the two common branches are read here.
+    match &dfg.insts[terminator] {
+        InstructionData::Jump { destination, .. } => slice::from_ref(destination),
+        InstructionData::Brif { blocks, .. } => blocks,
+        other => other.branch_destination(&dfg.jump_tables, &dfg.exception_tables),
     }
 }
