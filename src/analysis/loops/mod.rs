@@ -1,14 +1,15 @@
 //! The loop forest and its queries.
 
+mod layout;
 mod nesting;
+mod search;
 
-use crate::dom::shape::Shape;
-use crate::graph::search::{Pre, Search};
-use crate::graph::storage::{Column, Lists};
-use crate::graph::{FlowGraph, Id, Node};
-use alloc::vec::Vec;
+use crate::graph::search::Pre;
+use crate::graph::{FlowGraph, Node};
 use core::{fmt, marker::PhantomData};
+use layout::{Layout, Placed};
 use nesting::Nesting;
+use search::LoopSearch;
 
 /// The loops of a graph and how they nest, irreducible ones too, in O(m log n) time.
 ///
@@ -29,55 +30,23 @@ use nesting::Nesting;
 /// ```
 #[derive(Clone, Debug)]
 pub struct LoopForest<N> {
-    /// Each node hangs from the header around it, or from a virtual root before the entry.
-    tree: Shape,
-    successors: Lists<Pre, Pre>,
-    predecessors: Lists<Pre, Pre>,
-    /// The least and greatest predecessor of any node strictly below each one.
-    sources: Column<Pre, (Pre, Pre)>,
-    heads_loop: Column<Pre, bool>,
-    search: Search,
+    search: LoopSearch,
     nesting: Nesting,
-    edges: Vec<(Pre, Pre)>,
+    /// Whether the search found the headers within its budget.
+    pub(super) is_from_search: bool,
+    /// Empty if the graph has no loops.
+    layout: Layout,
     marker: PhantomData<fn() -> N>,
-}
-
-/// A graph with one more node, before its entry.
-struct Entered<'a, G>(&'a G);
-
-impl<G: FlowGraph> FlowGraph for Entered<'_, G> {
-    type Node = Id;
-
-    fn entry(&self) -> Option<Id> {
-        Some(Id::from_index(self.0.node_count()))
-    }
-
-    fn node_count(&self) -> usize {
-        self.0.node_count() + 1
-    }
-
-    fn successors(&self, node: Id) -> impl Iterator<Item = Id> {
-        let is_root = self.entry() == Some(node);
-        let own = (!is_root)
-            .then(|| self.0.successors(node.node()))
-            .into_iter()
-            .flatten();
-        own.chain(self.0.entry().filter(|_| is_root)).map(Id::of)
-    }
 }
 
 impl<N: Node> LoopForest<N> {
     /// The loops of no graph.
     pub fn new() -> Self {
         Self {
-            tree: Shape::default(),
-            successors: Lists::default(),
-            predecessors: Lists::default(),
-            sources: Column::default(),
-            heads_loop: Column::default(),
-            search: Search::default(),
+            search: LoopSearch::default(),
             nesting: Nesting::default(),
-            edges: Vec::new(),
+            is_from_search: true,
+            layout: Layout::default(),
             marker: PhantomData,
         }
     }
@@ -91,50 +60,32 @@ impl<N: Node> LoopForest<N> {
 
     /// Becomes the loops of `graph`.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>) {
-        let (graph, tree) = (Entered(graph), &mut self.tree);
-        self.search.run(&graph, &mut tree.numbering);
-        self.nesting
-            .compute(&mut self.search.tree(), tree.numbering.edges(&graph));
-        tree.lay_out(self.search.tree());
-
-        self.edges.clear();
-        self.edges.extend(tree.numbering.edges(&graph));
-        self.successors.group(tree.len(), &self.edges);
-        self.edges
-            .iter_mut()
-            .for_each(|edge| *edge = (edge.1, edge.0));
-        self.predecessors.group(tree.len(), &self.edges);
-
-        self.sources.reset(tree.len(), (Pre::NONE, Pre::ROOT));
-        self.heads_loop.reset(tree.len(), false);
-        let widen = |a: (Pre, Pre), b: (Pre, Pre)| (a.0.min(b.0), a.1.max(b.1));
-        for v in (1..tree.len() as u32).rev().map(Pre) {
-            self.heads_loop[v] = self.predecessors[v]
-                .iter()
-                .any(|&from| tree.contains(v, from));
-            let sources = self.predecessors[v]
-                .iter()
-                .map(|&from| (from, from))
-                .fold(self.sources[v], widen);
-            self.sources[tree[v].parent] = widen(self.sources[tree[v].parent], sources);
+        self.is_from_search = self.search.run(graph);
+        if !self.is_from_search {
+            self.nesting.compute(&mut self.search);
+        }
+        if self.search.found_loop {
+            self.layout.compute(&self.search);
+        } else {
+            self.layout.clear();
         }
     }
 
     /// Forgets the graph and keeps the memory.
     pub fn clear(&mut self) {
-        self.tree.clear();
+        self.search.number.reset(0, Pre::NONE);
+        self.layout.clear();
     }
 
     /// Every loop, each before those inside it.
     pub fn loops(&self) -> impl DoubleEndedIterator<Item = Loop<'_, N>> {
-        self.tree.nodes().filter_map(|v| self.headed_by(v))
+        self.layout.order.iter().filter_map(|&v| self.headed_by(v))
     }
 
     /// The innermost loop that holds `node`. A header is in its own loop. O(1).
     pub fn innermost(&self, node: N) -> Option<Loop<'_, N>> {
-        let v = self.tree.number(node)?;
-        self.headed_by(v)
-            .or_else(|| self.headed_by(self.tree[v].parent))
+        let v = self.number(node)?;
+        self.headed_by(v).or_else(|| self.around(v))
     }
 
     /// How many loops hold `node`. O(1).
@@ -147,11 +98,22 @@ impl<N: Node> LoopForest<N> {
         !self.loops().any(Loop::is_irreducible)
     }
 
+    fn number(&self, node: N) -> Option<Pre> {
+        let v = *self.search.number.get(node.to_index())?;
+        (v != Pre::NONE).then_some(v)
+    }
+
     fn headed_by(&self, header: Pre) -> Option<Loop<'_, N>> {
-        self.heads_loop[header].then_some(Loop {
+        let found = Loop {
             forest: self,
             header,
-        })
+        };
+        self.search.visits[header].is_header.then_some(found)
+    }
+
+    /// The innermost loop that `v` is in and does not head.
+    fn around(&self, v: Pre) -> Option<Loop<'_, N>> {
+        self.headed_by(self.search.visits[v].header)
     }
 }
 
@@ -176,23 +138,23 @@ impl<'a, N: Node> Loop<'a, N> {
 
     /// The loop just around this one.
     pub fn parent(self) -> Option<Self> {
-        self.forest.headed_by(self.forest.tree[self.header].parent)
+        self.forest.around(self.header)
     }
 
     /// 1 for an outermost loop.
     pub fn depth(self) -> usize {
-        self.forest.tree[self.header].depth as usize
+        self.placed(self.header).depth as usize
     }
 
     /// Whether `node` is in this loop, or in one inside it. O(1).
     pub fn contains(self, node: N) -> bool {
-        self.forest.tree.number(node).is_some_and(|v| self.holds(v))
+        self.forest.number(node).is_some_and(|v| self.holds(v))
     }
 
     /// Whether it can be entered elsewhere than at its header. O(1).
     pub fn is_irreducible(self) -> bool {
-        let (least, greatest) = self.forest.sources[self.header];
-        least < self.header || greatest >= self.forest.tree[self.header].end
+        let header = self.placed(self.header);
+        !header.span.covers(header.inner_sources)
     }
 
     /// Its nodes and those of its inner loops, the header first.
@@ -202,48 +164,41 @@ impl<'a, N: Node> Loop<'a, N> {
 
     /// Its nodes that have an edge to its header.
     pub fn latches(self) -> impl Iterator<Item = N> + use<'a, N> {
-        let predecessors = &self.forest.predecessors[self.header];
-        let mut previous = None;
-        let distinct = predecessors
-            .iter()
-            .filter(move |&&v| previous.replace(v) != Some(v));
-        distinct
-            .filter(move |&&v| self.holds(v))
-            .map(move |&v| self.node(v))
+        let latches = self.forest.layout.latches.get(self.header);
+        latches.map(move |v| self.node(v))
     }
 
     /// The nodes where it can be entered, the header first. This looks at the whole loop.
     pub fn entries(self) -> impl Iterator<Item = N> + use<'a, N> {
-        let is_entry = move |&v: &Pre| {
-            self.forest.predecessors[v]
-                .iter()
-                .any(|&from| !self.holds(from))
-        };
+        let span = self.placed(self.header).span;
+        let is_entry = move |&v: &Pre| !span.covers(self.placed(v).sources);
         self.members().filter(is_entry).map(move |v| self.node(v))
     }
 
     /// The edges that leave it, as source and target. This looks at the whole loop.
     pub fn exits(self) -> impl Iterator<Item = (N, N)> + use<'a, N> {
-        let edges = self.members().flat_map(move |from| {
-            self.forest.successors[from]
-                .iter()
-                .map(move |&to| (from, to))
-        });
-        edges
-            .filter(move |edge| !self.holds(edge.1))
-            .map(move |(from, to)| (self.node(from), self.node(to)))
+        self.members().flat_map(move |from| {
+            let targets = self.forest.search.targets(from);
+            let outside = targets.filter(move |&to| !self.holds(to));
+            outside.map(move |to| (self.node(from), self.node(to)))
+        })
     }
 
-    fn members(self) -> impl ExactSizeIterator<Item = Pre> + use<N> {
-        (self.header.0..self.forest.tree[self.header].end.0).map(Pre)
+    fn members(self) -> impl ExactSizeIterator<Item = Pre> + use<'a, N> {
+        let span = self.placed(self.header).span;
+        (span.start..span.end).map(move |place| self.forest.layout.order[place])
     }
 
     fn holds(self, v: Pre) -> bool {
-        self.forest.tree.contains(self.header, v)
+        self.placed(self.header).span.covers(self.placed(v).span)
+    }
+
+    fn placed(self, v: Pre) -> &'a Placed {
+        &self.forest.layout.placed[v]
     }
 
     fn node(self, v: Pre) -> N {
-        self.forest.tree.node(v)
+        self.forest.search.visits[v].node.node()
     }
 }
 

@@ -1,70 +1,80 @@
-//! Finds each node's enclosing loop header: Havlak's forest, in O(m log n) by Ramalingam's repair.
+//! Each node's loop header in O(m log n) on any graph: Havlak's method, with Ramalingam's repair.
+//!
+//! Headers are taken from the last in preorder to the first, so inner loops come before outer
+//! ones. A walk backward from a header's back edges finds its loop, which then collapses into the
+//! header. An edge can lie in a loop only if both of its ends descend from the header. It stays
+//! hidden until then, which keeps it from being looked at once for each loop that it enters.
 
+use super::search::LoopSearch;
 use crate::dom::sets::DisjointSets;
-use crate::graph::search::{Pre, SearchTree};
-use crate::graph::storage::{Column, Lists};
+use crate::graph::search::Pre;
+use crate::graph::storage::{Chains, Lists};
 use alloc::vec::Vec;
+
+#[derive(Clone, Copy, Debug)]
+struct Edge {
+    from: Pre,
+    to: Pre,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Nesting {
     path: Vec<Pre>,
-    keyed_edges: Vec<(Pre, (Pre, Pre))>,
+    keyed_edges: Vec<(Pre, Edge)>,
     /// The edges by the nearest common ancestor of their ends in the search tree.
-    edges_at: Lists<Pre, (Pre, Pre)>,
+    edges_at: Lists<Pre, Edge>,
     /// Collapses each loop found so far into its header.
     loops: DisjointSets<Pre>,
-    /// Lists of the sources of the edges into each collapsed node, as the first link and the links.
-    incoming: Column<Pre, Option<u32>>,
-    links: Vec<(Pre, Option<u32>)>,
+    /// By collapsed node, the sources of the edges into it that no walk has taken yet.
+    incoming: Chains<Pre, Pre>,
     worklist: Vec<Pre>,
 }
 
 impl Nesting {
-    /// Makes each node's parent in `search` the header of the innermost loop that it is in and
-    /// does not head, or else the root. `edges` come by source in preorder.
-    pub fn compute(&mut self, search: &mut SearchTree, edges: impl Iterator<Item = (Pre, Pre)>) {
-        self.sort_edges(search, edges);
+    /// Sets the header of each of the visits of `search`.
+    pub fn compute(&mut self, search: &mut LoopSearch) {
+        self.group_edges(search);
         self.loops.reset(search.len());
-        self.incoming.reset(search.len(), None);
-        self.links.clear();
-        for header in search.below_root().rev() {
-            search.set_idom(header, Pre::ROOT);
-            // An edge can lie in this header's loop only if both ends descend from the header.
-            // Hiding it until then is what keeps it from being looked at once for each loop.
-            for &(from, to) in &self.edges_at[header] {
-                let first = &mut self.incoming[self.loops.find(to)];
-                self.links
-                    .push((from, first.replace(self.links.len() as u32)));
+        self.incoming.reset(search.len());
+        for header in (1..search.len() as u32).rev().map(Pre) {
+            search.visits[header].header = Pre::ROOT;
+            for edge in &self.edges_at[header] {
+                self.incoming.push(self.loops.find(edge.to), edge.from);
             }
-            self.worklist.push(header);
-            while let Some(member) = self.worklist.pop() {
-                while let Some(link) = self.incoming[member] {
-                    let (from, next) = self.links[link as usize];
-                    self.incoming[member] = next;
-                    let from = self.loops.find(from);
-                    if from != header {
-                        self.loops.union(header, from);
-                        search.set_idom(from, header);
-                        self.worklist.push(from);
-                    }
+            self.collapse_loop(search, header);
+        }
+    }
+
+    fn collapse_loop(&mut self, search: &mut LoopSearch, header: Pre) {
+        self.worklist.push(header);
+        while let Some(member) = self.worklist.pop() {
+            while let Some(source) = self.incoming.pop(member) {
+                let source = self.loops.find(source);
+                if source != header {
+                    self.loops.union(header, source);
+                    search.visits[source].header = header;
+                    self.worklist.push(source);
                 }
             }
         }
     }
 
-    fn sort_edges(&mut self, search: &SearchTree, edges: impl Iterator<Item = (Pre, Pre)>) {
+    fn group_edges(&mut self, search: &LoopSearch) {
         self.keyed_edges.clear();
         self.path.clear();
-        for (from, to) in edges {
-            while self
-                .path
-                .pop_if(|last| !search.is_ancestor(*last, from) || *last == from)
-                .is_some()
-            {}
+        for from in (0..search.len() as u32).map(Pre) {
+            while let Some(&last) = self.path.last()
+                && search.visits[last].end <= from
+            {
+                self.path.pop();
+            }
             self.path.push(from);
-            // The target is a descendant, or else earlier ancestors of the source are its own too.
-            let meeting = self.path[self.path.partition_point(|&ancestor| ancestor <= to) - 1];
-            self.keyed_edges.push((meeting, (from, to)));
+            for to in search.targets(from) {
+                // The target is a descendant, or else the earlier ancestors are its own too.
+                let shared = self.path.partition_point(|&ancestor| ancestor <= to);
+                let meeting = self.path[shared - 1];
+                self.keyed_edges.push((meeting, Edge { from, to }));
+            }
         }
         self.edges_at.group(search.len(), &self.keyed_edges);
     }

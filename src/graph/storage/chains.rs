@@ -45,9 +45,22 @@ impl<K: Node, T: Copy> Chains<K, T> {
         self.links.push(Link { item, next });
     }
 
+    /// Takes the latest item off a list.
+    pub fn pop(&mut self, key: K) -> Option<T> {
+        let link = self.links.get(self.heads[key] as usize)?;
+        self.heads[key] = link.next;
+        Some(link.item)
+    }
+
     #[inline]
     pub fn get(&self, key: K) -> impl Iterator<Item = T> + Clone + use<'_, K, T> {
-        let mut next = self.heads[key];
+        self.get_if_any(Some(key))
+    }
+
+    /// With no key, the list is empty.
+    #[inline]
+    pub fn get_if_any(&self, key: Option<K>) -> impl Iterator<Item = T> + Clone + use<'_, K, T> {
+        let mut next = key.map_or(END, |key| self.heads[key]);
         from_fn(move || {
             let link = self.links.get(next as usize)?;
             next = link.next;
