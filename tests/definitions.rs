@@ -6,7 +6,7 @@ mod graphs;
 mod oracle;
 
 use fastrand::Rng;
-use graphs::{all_graphs, edges, random_graph, random_reducible_graph};
+use graphs::{all_graphs, edges, random_graph, random_reducible_graph, tangled_nest};
 use lindom::analysis::{ControlDependence, Frontiers, LoopForest, PhiPlacement};
 use lindom::dom::{Direction, DominanceTree};
 use lindom::graph::path_avoiding;
@@ -21,7 +21,9 @@ fn for_each_graph(mut check: impl FnMut(&Graph, &Oracle, &mut Rng)) {
         let size = if round % 70 == 0 { 260 } else { 1 + round % 40 };
         random_graph(&mut rng, size).with_entry(if round % 9 == 0 { size as u32 / 3 } else { 0 })
     });
-    for graph in (1..=4).flat_map(all_graphs).chain(random) {
+    let mut nest_rng = Rng::with_seed(13);
+    let nests = (1..=60).map(|depth| tangled_nest(&mut nest_rng, depth));
+    for graph in (1..=4).flat_map(all_graphs).chain(nests).chain(random) {
         check(&graph, &Oracle::of(&graph), &mut picks);
     }
 }
@@ -307,6 +309,44 @@ fn reducible_loops_are_the_natural_loops() {
             );
         }
     }
+}
+
+/// Reports print loops, and the start of their lists, in these orders.
+#[test]
+fn loops_keep_their_order() {
+    for_each_graph(|graph, oracle, _| {
+        let forest = LoopForest::of(graph);
+        let rank = |v| oracle.postorder.iter().position(|&w| w == v);
+        for found in forest.loops() {
+            let members: Vec<_> = found.nodes().collect();
+            let latches: Set = found.latches().collect();
+            let in_order = members.iter().copied().filter(|v| latches.contains(v));
+            assert!(found.latches().eq(in_order));
+
+            // Its own nodes, and the headers just inside it, come in reverse postorder.
+            let is_child = |&v: &u32| {
+                let inner = forest.innermost(v).unwrap();
+                inner.depth() == found.depth() + usize::from(inner.header() == v)
+            };
+            let children = members.iter().copied().filter(is_child);
+            assert!(children.map(rank).is_sorted_by(|a, b| a > b));
+        }
+    });
+}
+
+#[test]
+fn cleared_analyses_have_empty_answers() {
+    let graph = Graph::from_edges(3, [(0, 1), (1, 1), (1, 2)]);
+    let mut frontiers = Frontiers::of(&graph, &DominatorTree::of(&graph));
+    let mut control = ControlDependence::of(&graph, &PostDominatorTree::of(&graph));
+    let mut forest = LoopForest::of(&graph);
+    assert_eq!(format!("{:?}", forest.innermost(1)), "Some([1])");
+    frontiers.clear();
+    control.clear();
+    forest.clear();
+    assert_eq!(frontiers.frontier(1).count(), 0);
+    assert_eq!(control.controlling_nodes(1).count(), 0);
+    assert_eq!((forest.loops().count(), forest.depth(1)), (0, 0));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Dominance frontiers.
 
+use crate::analysis::index::answer::Answer;
 use crate::analysis::index::crossings::{Crossings, Report};
+use crate::analysis::index::stored::StoredFrontiers;
 use crate::dom::shape::Shape;
 use crate::{DominatorTree, FlowGraph, Node};
 use core::marker::PhantomData;
@@ -8,8 +10,8 @@ use core::marker::PhantomData;
 /// Where each node's dominance ends: the nodes that it does not strictly dominate, although it
 /// dominates one of their predecessors.
 ///
-/// Frontiers can be quadratic in total, so none is stored. Building takes linear time, and listing
-/// one frontier takes time proportional to its size.
+/// Building takes linear time and space, and listing one frontier takes time proportional to its
+/// size. Frontiers can be quadratic in total, so large ones are found in an index when asked for.
 ///
 /// ```
 /// use lindom::{DominatorTree, Graph, analysis::Frontiers};
@@ -21,7 +23,9 @@ use core::marker::PhantomData;
 #[derive(Clone, Debug)]
 pub struct Frontiers<N> {
     tree: Shape,
+    stored: StoredFrontiers,
     crossings: Crossings,
+    pub(super) is_stored: bool,
     marker: PhantomData<fn() -> N>,
 }
 
@@ -30,7 +34,9 @@ impl<N: Node> Frontiers<N> {
     pub fn new() -> Self {
         Self {
             tree: Shape::default(),
+            stored: StoredFrontiers::default(),
             crossings: Crossings::default(),
+            is_stored: true,
             marker: PhantomData,
         }
     }
@@ -44,10 +50,25 @@ impl<N: Node> Frontiers<N> {
 
     /// Becomes the frontiers of `graph`, whose dominator tree is `tree`.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) {
-        let tree = &tree.shape;
-        self.tree.copy_from(tree);
+        self.is_stored = self.stored.compute_forward(&tree.shape, graph);
+        if self.is_stored {
+            self.tree.copy_from(&tree.shape);
+        } else {
+            self.compute_indexed(graph, tree);
+        }
+    }
+
+    /// Answers from the index however small the frontiers are, and so in one order on all graphs.
+    pub(crate) fn compute_indexed(
+        &mut self,
+        graph: &impl FlowGraph<Node = N>,
+        tree: &DominatorTree<N>,
+    ) {
+        let edges = tree.shape.numbering.edges(graph);
+        self.tree.copy_from(&tree.shape);
         self.crossings
-            .compute(tree, Report::FirstEdge, tree.numbering.edges(graph));
+            .compute(&tree.shape, Report::FirstEdge, edges);
+        self.is_stored = false;
     }
 
     /// Forgets the graph and keeps the memory.
@@ -56,10 +77,16 @@ impl<N: Node> Frontiers<N> {
     }
 
     /// The frontier of `node`, without repeats, in an unspecified but deterministic order.
+    #[inline]
     pub fn frontier(&self, node: N) -> impl Iterator<Item = N> {
-        self.crossings
-            .leaving(&self.tree, self.tree.number(node))
-            .map(|edge| self.tree.node(edge.to))
+        let v = self.tree.number(node);
+        let joins = if self.is_stored {
+            Answer::Stored(self.stored.frontier_if_any(v))
+        } else {
+            let edges = self.crossings.leaving(&self.tree, v);
+            Answer::Indexed(edges.map(|edge| edge.to))
+        };
+        joins.map(|join| self.tree.node(join))
     }
 }
 

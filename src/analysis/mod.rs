@@ -10,6 +10,8 @@ pub(crate) mod index;
 mod liveness;
 mod loops;
 pub(crate) mod phis;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use control::ControlClosure;
 pub use control::ControlDependence;

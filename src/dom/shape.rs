@@ -8,9 +8,9 @@
 //!     c
 //! ```
 
-use crate::graph::Node;
 use crate::graph::search::{Numbering, Pre, SearchTree, Visit};
 use crate::graph::storage::Column;
+use crate::graph::{FlowGraph, Id, Node};
 use core::hint::select_unpredictable;
 use core::iter::successors;
 use core::ops::Index;
@@ -119,6 +119,10 @@ impl Shape {
         (0..self.len() as u32).map(Pre)
     }
 
+    pub fn below_root(&self) -> impl DoubleEndedIterator<Item = Pre> + use<> {
+        (1..self.len() as u32).map(Pre)
+    }
+
     #[inline]
     pub fn number(&self, node: impl Node) -> Option<Pre> {
         self.numbering.get(node)
@@ -132,6 +136,13 @@ impl Shape {
     #[inline]
     pub fn node<N: Node>(&self, v: Pre) -> N {
         self.numbering.node[v].node()
+    }
+
+    /// The successors of `v` in `graph`.
+    #[inline]
+    pub fn targets(&self, graph: &impl FlowGraph, v: Pre) -> impl Iterator<Item = Pre> {
+        let successors = graph.successors(self.node(v));
+        successors.map(|successor| self.numbering.number[Id::of(successor)])
     }
 
     #[inline]

@@ -25,6 +25,9 @@ pub struct Request {
 }
 
 /// It takes linear space. What may be quadratic is listed only as it is written.
+///
+/// Frontiers and control dependence always come from their indexes. The text report prints only
+/// the start of a long list, so their order is part of what snapshots hold.
 pub struct Facts<'a> {
     pub flow: Flow<'a>,
     reachable: Vec<bool>,
@@ -76,7 +79,8 @@ impl Request {
         self.check(flow, &tree, "dominators")?;
 
         if self.shows(Show::Frontier) {
-            facts.frontiers = Some(Frontiers::of(&flow.graph, &tree));
+            let frontiers = facts.frontiers.insert(Frontiers::new());
+            frontiers.compute_indexed(&flow.graph, &tree);
         }
         if self.shows(Show::Phis) {
             let placement = facts.placement.insert(PhiPlacement::new());
@@ -100,7 +104,8 @@ impl Request {
         self.check(flow, &tree, "post-dominators")?;
 
         if self.shows(Show::ControlDeps) {
-            facts.control = Some(ControlDependence::of(&flow.graph, &tree));
+            let control = facts.control.insert(ControlDependence::new());
+            control.compute_indexed(&flow.graph, &tree);
         }
         facts.post_dominators = self.shows(Show::Ipdom).then_some(tree);
         Ok(())

@@ -69,6 +69,23 @@ pub fn random_reducible_graph(rng: &mut Rng, n: usize) -> Graph {
     Graph::from_edges(n, edges)
 }
 
+/// Loops nested `depth` deep, with random edges that continue them, and in half of all nests with
+/// edges that enter them from outside. A deep one exhausts the budget of a simple method.
+pub fn tangled_nest(rng: &mut Rng, depth: u32) -> Graph {
+    let nest = family("nest", 2 * depth as usize + 2);
+    let nodes = nest.node_count() as u32;
+    let mut edges: Vec<_> = edges(&nest).collect();
+    let is_entered = rng.bool();
+    for _ in 0..rng.u32(..=depth) {
+        edges.push((rng.u32(depth..nodes - 1), rng.u32(1..=depth)));
+        if is_entered {
+            edges.push((rng.u32(..=depth), rng.u32(depth..nodes)));
+            edges.push((0, rng.u32(1..nodes)));
+        }
+    }
+    Graph::from_edges(nodes as usize, edges)
+}
+
 /// The last four are built against the linear algorithm's own structure.
 pub const FAMILIES: [&str; 10] = [
     "chain",

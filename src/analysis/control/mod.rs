@@ -2,9 +2,11 @@
 
 mod closure;
 mod equivalence;
+mod indexed;
 mod reversed;
+mod stored;
 
-use crate::analysis::index::crossings::{Crossings, Report};
+use crate::analysis::index::answer::Answer;
 use crate::dom::shape::Shape;
 use crate::graph::search::Pre;
 use crate::{FlowGraph, Node, PostDominatorTree};
@@ -12,8 +14,8 @@ pub(crate) use closure::ControlClosure;
 
 use core::iter::successors;
 use core::marker::PhantomData;
-use equivalence::Equivalence;
-use reversed::ReversedEdges;
+use indexed::IndexedControl;
+use stored::StoredControl;
 
 /// Which branches decide whether each node runs.
 ///
@@ -34,10 +36,9 @@ use reversed::ReversedEdges;
 #[derive(Clone, Debug)]
 pub struct ControlDependence<N> {
     tree: Shape,
-    by_edge: Crossings,
-    by_branch: Crossings,
-    equivalence: Equivalence,
-    reversed: ReversedEdges,
+    stored: StoredControl,
+    indexed: IndexedControl,
+    pub(super) is_stored: bool,
     marker: PhantomData<fn() -> N>,
 }
 
@@ -46,10 +47,9 @@ impl<N: Node> ControlDependence<N> {
     pub fn new() -> Self {
         Self {
             tree: Shape::default(),
-            by_edge: Crossings::default(),
-            by_branch: Crossings::default(),
-            equivalence: Equivalence::default(),
-            reversed: ReversedEdges::default(),
+            stored: StoredControl::default(),
+            indexed: IndexedControl::default(),
+            is_stored: true,
             marker: PhantomData,
         }
     }
@@ -63,14 +63,23 @@ impl<N: Node> ControlDependence<N> {
 
     /// Becomes the control dependence of `graph`, whose post-dominator tree is `tree`.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &PostDominatorTree<N>) {
-        let tree = &tree.shape;
-        self.tree.copy_from(tree);
-        self.reversed.compute(graph, tree);
-        self.by_edge
-            .compute(tree, Report::EverySource, self.reversed.by_source(tree));
-        self.by_branch
-            .compute(tree, Report::FirstEdge, self.reversed.by_source(tree));
-        self.equivalence.compute(tree, &self.by_edge);
+        self.is_stored = self.stored.compute(graph, &tree.shape);
+        if self.is_stored {
+            self.tree.copy_from(&tree.shape);
+        } else {
+            self.compute_indexed(graph, tree);
+        }
+    }
+
+    /// Answers from the index however small the relation is, and so in one order on all graphs.
+    pub(crate) fn compute_indexed(
+        &mut self,
+        graph: &impl FlowGraph<Node = N>,
+        tree: &PostDominatorTree<N>,
+    ) {
+        self.tree.copy_from(&tree.shape);
+        self.indexed.compute(graph, &tree.shape);
+        self.is_stored = false;
     }
 
     /// Forgets the graph and keeps the memory.
@@ -91,36 +100,54 @@ impl<N: Node> ControlDependence<N> {
 
     /// The edges that control `node`, as source and target. Parallel edges count as one.
     pub fn controlling_edges(&self, node: N) -> impl Iterator<Item = (N, N)> {
-        let edges = self.by_edge.leaving(&self.tree, self.number(node));
-        edges.map(|edge| (self.tree.node(edge.to), self.tree.node(edge.from)))
+        let v = self.number(node);
+        let edges = if self.is_stored {
+            Answer::Stored(self.stored.edges(v))
+        } else {
+            Answer::Indexed(self.indexed.edges(&self.tree, v))
+        };
+        edges.map(|edge| (self.tree.node(edge.from), self.tree.node(edge.to)))
     }
 
     /// The sources of the edges that control `node`.
+    #[inline]
     pub fn controlling_nodes(&self, node: N) -> impl Iterator<Item = N> {
-        self.by_branch
-            .leaving(&self.tree, self.number(node))
-            .map(|edge| self.tree.node(edge.to))
+        let v = self.number(node);
+        let edges = if self.is_stored {
+            Answer::Stored(self.stored.branches(v))
+        } else {
+            Answer::Indexed(self.indexed.branches(&self.tree, v))
+        };
+        edges.map(|edge| self.tree.node(edge.from))
     }
 
     /// Whether `a` and `b` are reachable and the same edges control them. O(1).
     pub fn are_equivalent(&self, a: N, b: N) -> bool {
-        self.class(a).is_some() && self.class(a) == self.class(b)
+        let (Some(a), Some(b)) = (self.number(a), self.number(b)) else {
+            return false;
+        };
+        if self.is_stored {
+            self.stored.set(a) == self.stored.set(b)
+        } else {
+            self.indexed.class(a) == self.indexed.class(b)
+        }
     }
 
     /// The nodes that the same edges control as `node`, itself included.
     pub fn equivalents(&self, node: N) -> impl Iterator<Item = N> {
-        self.class(node)
-            .into_iter()
-            .flat_map(|class| &self.equivalence.members[class])
-            .map(|&v| self.tree.node(v))
+        let class = self.number(node).map(|v| {
+            if self.is_stored {
+                Answer::Stored(self.stored.equivalents(v))
+            } else {
+                Answer::Indexed(self.indexed.equivalents(v))
+            }
+        });
+        class.into_iter().flatten().map(|v| self.tree.node(v))
     }
 
+    #[inline]
     fn number(&self, node: N) -> Option<Pre> {
         self.tree.number(node).filter(|&v| v != Pre::ROOT)
-    }
-
-    fn class(&self, node: N) -> Option<Pre> {
-        Some(self.equivalence.class[self.number(node)?])
     }
 }
 

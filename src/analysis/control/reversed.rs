@@ -1,9 +1,9 @@
 //! A graph's edges turned around, in the numbers of its post-dominator tree.
 
 use crate::dom::shape::Shape;
+use crate::graph::FlowGraph;
 use crate::graph::search::Pre;
 use crate::graph::storage::Lists;
-use crate::graph::{FlowGraph, Id};
 use alloc::vec::Vec;
 
 /// The predecessors of `v` in the reversed graph, which are its own successors. Edges from the
@@ -14,9 +14,8 @@ pub(super) fn reversed_predecessors(
     tree: &Shape,
     v: Pre,
 ) -> impl Iterator<Item = Pre> {
-    let successors = (v != Pre::ROOT).then(|| graph.successors(tree.node(v)));
-    let successors = successors.into_iter().flatten();
-    successors.map(|successor| tree.numbering.number[Id::of(successor)])
+    let successors = (v != Pre::ROOT).then(|| tree.targets(graph, v));
+    successors.into_iter().flatten()
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,5 +1,6 @@
 //! Indexes that the analyses and SSA construction share.
 
+pub(crate) mod answer;
 pub(crate) mod crossings;
 pub(crate) mod edges;
 pub(crate) mod nearest;

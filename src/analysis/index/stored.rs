@@ -6,8 +6,9 @@
 //! and a caller turns to [`Crossings`](super::crossings::Crossings) if it runs out.
 
 use crate::dom::shape::Shape;
+use crate::graph::FlowGraph;
 use crate::graph::search::Pre;
-use crate::graph::storage::Chains;
+use crate::graph::storage::{Chains, Column};
 
 /// The budget: how many entries may be stored for each node.
 const ENTRIES_PER_NODE: usize = 4;
@@ -15,6 +16,8 @@ const ENTRIES_PER_NODE: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StoredFrontiers {
     frontiers: Chains<Pre, Pre>,
+    /// By target, one more than the latest source.
+    after_source: Column<Pre, u32>,
 }
 
 impl StoredFrontiers {
@@ -44,6 +47,38 @@ impl StoredFrontiers {
             }
         }
         true
+    }
+
+    /// Like `compute`, for a caller who has no predecessors.
+    #[inline]
+    pub fn compute_forward(&mut self, tree: &Shape, graph: &impl FlowGraph) -> bool {
+        self.frontiers.reset(tree.len());
+        self.after_source.reset(tree.len(), 0);
+        let budget = ENTRIES_PER_NODE * tree.len();
+        for from in tree.nodes() {
+            for join in tree.targets(graph, from) {
+                let after_idom = tree.parent(join).map_or(0, |idom| idom.0 + 1);
+                // Sources come in preorder, so an ancestor before the latest one is above it too.
+                let limit = after_idom.max(self.after_source[join]);
+                self.after_source[join] = from.0 + 1;
+                let mut runner = Some(from);
+                while let Some(v) = runner
+                    && v.0 >= limit
+                {
+                    self.frontiers.push(v, join);
+                    runner = tree.parent(v);
+                }
+                if self.frontiers.items().len() > budget {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    #[inline]
+    pub fn frontier_if_any(&self, v: Option<Pre>) -> impl Iterator<Item = Pre> {
+        self.frontiers.get_if_any(v)
     }
 
     #[inline]
