@@ -1,10 +1,10 @@
 //! Each way to get a dominator tree, on its own kind of graph.
 
+use crate::clif::function;
 use crate::graphs::edges;
 use crate::llvm::Llvm;
 use crate::race::Entrant;
-use lindom::cranelift::codegen::cursor::{Cursor, FuncCursor};
-use lindom::cranelift::codegen::ir::{Block, Function, InstBuilder, JumpTableData, types};
+use lindom::cranelift::codegen::ir::Block;
 use lindom::cranelift::codegen::{dominator_tree, flowgraph::ControlFlowGraph};
 use lindom::{Algorithm, DominatorTree, FlowGraph, Graph, PostDominatorTree};
 use petgraph::algo::dominators::simple_fast;
@@ -87,38 +87,8 @@ fn search(graphs: &[Graph]) -> Entrant<'_> {
     })
 }
 
-fn clif(graph: &Graph) -> Function {
-    let mut func = Function::new();
-    let blocks: Vec<_> = nodes(graph).map(|_| func.dfg.make_block()).collect();
-    let selector = func.dfg.append_block_param(blocks[0], types::I32);
-    let mut cursor = FuncCursor::new(&mut func);
-    for v in nodes(graph) {
-        cursor.insert_block(blocks[v as usize]);
-        match graph
-            .successors(v)
-            .map(|to| blocks[to as usize])
-            .collect::<Vec<_>>()[..]
-        {
-            [] => cursor.ins().return_(&[]),
-            [only] => cursor.ins().jump(only, &[]),
-            [first, second] => cursor.ins().brif(selector, first, &[], second, &[]),
-            ref targets => {
-                let calls: Vec<_> = targets
-                    .iter()
-                    .map(|&to| cursor.func.dfg.block_call(to, &[]))
-                    .collect();
-                let table = cursor
-                    .func
-                    .create_jump_table(JumpTableData::new(calls[0], &calls[1..]));
-                cursor.ins().br_table(selector, table)
-            }
-        };
-    }
-    func
-}
-
 fn on_clif(graphs: &[Graph]) -> Entrant<'_> {
-    let functions: Vec<_> = graphs.iter().map(clif).collect();
+    let functions: Vec<_> = graphs.iter().map(function).collect();
     let mut tree = DominatorTree::new();
     for (graph, func) in graphs.iter().zip(&functions) {
         tree.compute(func);
@@ -135,7 +105,7 @@ fn on_clif(graphs: &[Graph]) -> Entrant<'_> {
 pub fn cranelift(graphs: &[Graph]) -> Entrant<'_> {
     let inputs: Vec<_> = graphs
         .iter()
-        .map(clif)
+        .map(function)
         .map(|func| (ControlFlowGraph::with_function(&func), func))
         .collect();
     let mut tree = dominator_tree::DominatorTree::new();
