@@ -26,7 +26,7 @@ mod layout;
 mod module;
 mod op;
 pub(crate) mod run;
-mod text;
+pub(crate) mod text;
 mod types;
 mod verifier;
 mod verify_error;

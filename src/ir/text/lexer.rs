@@ -1,5 +1,6 @@
 //! Tokens, and the small pieces of grammar that every part of the parser uses.
 
+use super::cursor::{Cursor, Syntax, char_len, quoted_len, skip_to_line_end, word_len};
 use super::{ParseError, ParseErrorKind};
 use crate::ir::Type;
 use alloc::{borrow::Cow, string::String, vec::Vec};
@@ -16,97 +17,61 @@ pub(super) fn is_word_char(c: char) -> bool {
         || !(c.is_ascii() || c.is_whitespace() || c.is_control())
 }
 
-#[derive(Clone)]
-pub(super) struct Lexer<'a> {
-    text: &'a str,
-    /// The next token: a word, a quoted name, `->`, one other character, or nothing at the end.
-    token: &'a str,
-    offset: usize,
+/// A token is a word, a quoted name, `->`, a line break, or one other character.
+#[derive(Clone, Default)]
+pub(super) struct Ir {
     /// Inside brackets, a line break is only space.
     in_brackets: bool,
 }
 
+impl Syntax for Ir {
+    type Error = ParseError;
+
+    fn skip<'a>(&self, mut text: &'a str) -> &'a str {
+        let is_space = |c: char| c.is_whitespace() && (c != '\n' || self.in_brackets);
+        loop {
+            text = text.trim_start_matches(is_space);
+            if !text.starts_with(';') {
+                return text;
+            }
+            text = skip_to_line_end(text);
+        }
+    }
+
+    fn token_len(text: &str) -> usize {
+        if text.starts_with("->") {
+            2
+        } else if text.starts_with('"') {
+            // A name that is not closed ends with its line.
+            let len = quoted_len(text, |byte| byte == b'\n');
+            len.unwrap_or_else(|| text.len() - skip_to_line_end(text).len())
+        } else if text.starts_with(is_word_char) {
+            word_len(text, is_word_char)
+        } else {
+            char_len(text)
+        }
+    }
+
+    fn expected(lexer: &Lexer, what: &'static str) -> ParseError {
+        let found = lexer.peek().trim().into();
+        lexer.error_at(lexer.offset(), ParseErrorKind::Expected { what, found })
+    }
+}
+
+pub(super) type Lexer<'a> = Cursor<'a, Ir>;
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut lexer = Self {
-            text,
-            token: "",
-            offset: text.len() - text.trim_start_matches('\u{feff}').len(),
-            in_brackets: false,
-        };
-        lexer.advance();
-        lexer
-    }
-
-    pub fn peek(&self) -> &'a str {
-        self.token
-    }
-
-    pub fn offset(&self) -> usize {
-        self.offset
-    }
-
-    pub fn advance(&mut self) -> &'a str {
-        let mut rest = &self.text[self.offset + self.token.len()..];
-        loop {
-            rest = rest
-                .trim_start_matches(|c: char| c.is_whitespace() && (c != '\n' || self.in_brackets));
-            let Some(comment) = rest.strip_prefix(';') else {
-                break;
-            };
-            rest = &comment[comment.find('\n').unwrap_or(comment.len())..];
-        }
-        let len = match rest.chars().next() {
-            None => 0,
-            Some('-') if rest.starts_with("->") => 2,
-            Some('"') => quoted_len(rest),
-            Some(c) if is_word_char(c) => rest.find(|c| !is_word_char(c)).unwrap_or(rest.len()),
-            Some(c) => c.len_utf8(),
-        };
-        self.offset = self.text.len() - rest.len();
-        core::mem::replace(&mut self.token, &rest[..len])
-    }
-
-    /// The token after the next.
-    pub fn peek_second(&self) -> &'a str {
-        let mut ahead = self.clone();
-        ahead.advance();
-        ahead.token
+        let without_mark = text.trim_start_matches('\u{feff}');
+        Self::starting_at(text, text.len() - without_mark.len())
     }
 
     pub fn error_at(&self, offset: usize, kind: ParseErrorKind) -> ParseError {
-        ParseError::new(self.text, offset, kind)
-    }
-
-    pub fn expected(&self, what: &'static str) -> ParseError {
-        self.error_at(
-            self.offset,
-            ParseErrorKind::Expected {
-                what,
-                found: self.token.trim().into(),
-            },
-        )
-    }
-
-    pub fn eat(&mut self, token: &str) -> bool {
-        let found = self.token == token;
-        if found {
-            self.advance();
-        }
-        found
-    }
-
-    /// `quoted` is the token in backticks, as the error shows it.
-    pub fn expect(&mut self, quoted: &'static str) -> Parsed<()> {
-        if self.eat(quoted.trim_matches('`')) {
-            Ok(())
-        } else {
-            Err(self.expected(quoted))
-        }
+        ParseError::new(self.text(), offset, kind)
     }
 
     pub fn at_line_end(&self) -> bool {
-        matches!(self.token, "\n" | "")
+        matches!(self.peek(), "\n" | "")
     }
 
     /// Ends a line, and skips blank ones.
@@ -120,11 +85,9 @@ impl<'a> Lexer<'a> {
 
     /// Goes to the next line that has a token, without looking at the rest of this one.
     pub fn skip_line(&mut self) {
-        self.offset += self.text[self.offset..]
-            .find('\n')
-            .unwrap_or(self.text.len() - self.offset);
-        self.token = "";
-        self.advance();
+        let text = self.text();
+        let rest = skip_to_line_end(&text[self.offset()..]);
+        *self = Self::starting_at(text, text.len() - rest.len());
         while self.eat("\n") {}
     }
 
@@ -134,7 +97,7 @@ impl<'a> Lexer<'a> {
         what: &'static str,
         convert: impl FnOnce(&str) -> Option<T>,
     ) -> Parsed<T> {
-        let value = convert(self.token).ok_or_else(|| self.expected(what))?;
+        let value = convert(self.peek()).ok_or_else(|| self.expected(what))?;
         self.advance();
         Ok(value)
     }
@@ -144,12 +107,14 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn name(&mut self, what: &'static str) -> Parsed<Name<'a>> {
-        let offset = self.offset;
-        let name = match self.token.strip_prefix('"') {
+        let offset = self.offset();
+        let name = match self.peek().strip_prefix('"') {
             Some(quoted) => unquote(quoted)
                 .ok_or_else(|| self.error_at(offset, ParseErrorKind::BadQuote))?
                 .into(),
-            None if self.token.starts_with(is_word_char) && self.token != "->" => self.token.into(),
+            None if self.peek().starts_with(is_word_char) && self.peek() != "->" => {
+                self.peek().into()
+            }
             None => return Err(self.expected(what)),
         };
         self.advance();
@@ -167,16 +132,16 @@ impl<'a> Lexer<'a> {
         [open, close]: [&'static str; 2],
         mut item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<Vec<T>> {
-        let outer = core::mem::replace(&mut self.in_brackets, true);
+        let outer = core::mem::replace(&mut self.syntax.in_brackets, true);
         self.expect(open)?;
         let mut items = Vec::new();
-        while self.token != close.trim_matches('`') {
+        while self.peek() != close.trim_matches('`') {
             items.push(item(self)?);
             if !self.eat(",") {
                 break;
             }
         }
-        self.in_brackets = outer;
+        self.syntax.in_brackets = outer;
         self.expect(close).map(|()| items)
     }
 }
@@ -186,19 +151,6 @@ pub(super) const BRACKETS: [&str; 2] = ["`[`", "`]`"];
 
 pub(super) fn type_named(name: &str) -> Option<Type> {
     Type::ALL.into_iter().find(|ty| ty.name() == name)
-}
-
-/// Up to the closing quote, or to the end of the line if there is none.
-fn quoted_len(text: &str) -> usize {
-    let mut escaped = false;
-    for (index, c) in text.char_indices().skip(1) {
-        match c {
-            '\n' => return index,
-            '"' if !escaped => return index + 1,
-            _ => escaped = c == '\\' && !escaped,
-        }
-    }
-    text.len()
 }
 
 /// Reads what follows an opening quote. The escapes are `\"`, `\\` and `\u{hex}`.

@@ -1,6 +1,7 @@
 //! The text form. docs/ir.md has its grammar.
 
 mod body;
+pub(crate) mod cursor;
 mod error;
 mod lexer;
 mod names;
