@@ -1,181 +1,243 @@
 //! The blocks of one LLVM function.
+//!
+//! LLVM's text is free-form, so an instruction starts at its result's name or at its opcode,
+//! wherever the lines break. A block starts at a label, or at any instruction after a terminator.
 
 use super::lexer::{Lexer, Token, unquote};
+use super::numbers::Numbers;
+use super::words::{self, Gives};
 use crate::formats::flow::{BlockId, Flow, FlowBuilder};
 use crate::formats::{Fault, Problem};
 use std::borrow::Cow;
-
-/// For a terminator, the fewest successors that it may have.
-fn fewest_successors(opcode: &str) -> Option<usize> {
-    match opcode {
-        "ret" | "resume" | "unreachable" | "indirectbr" | "cleanupret" => Some(0),
-        "br" | "switch" | "callbr" | "catchswitch" | "catchret" => Some(1),
-        "invoke" => Some(2),
-        _ => None,
-    }
-}
-
-/// Whether a word can start an instruction that has no result.
-fn starts_statement(word: &str) -> bool {
-    matches!(
-        word,
-        "store" | "call" | "tail" | "musttail" | "notail" | "fence"
-    ) || fewest_successors(word).is_some()
-}
 
 struct OpenBlock<'a> {
     id: BlockId,
     label_offset: usize,
     code_offset: usize,
-    /// Its terminator, and how many edges the function had before that.
-    terminator: Option<(Token<'a>, usize)>,
+    terminator: Option<Token<'a>>,
+    successor_count: usize,
 }
 
-#[derive(Default)]
-struct Body<'a> {
+pub struct Body<'a> {
+    text: &'a str,
     builder: FlowBuilder<'a>,
     open: Option<OpenBlock<'a>>,
     /// Each edge's source, and the token of its target, which may come later.
     edges: Vec<(BlockId, Token<'a>)>,
     code: Vec<&'a str>,
-    next_number: u64,
-}
-
-/// Reads up to and including the closing brace.
-pub fn read<'a>(
-    lexer: &mut Lexer<'a>,
-    name: Cow<'a, str>,
-    start: usize,
-    next_number: u64,
-    with_code: bool,
-) -> Result<Flow<'a>, Fault> {
-    let mut body = Body {
-        next_number,
-        ..Body::default()
-    };
-    // After the last block come directives that may mention labels.
-    let mut in_directives = false;
-    loop {
-        let token = lexer.next()?;
-        let (text, outside_brackets) = (token.text, token.depth == 1);
-        if text.is_empty()
-            || text == "define" && token.starts_line && !lexer.ahead().starts_with(':')
-        {
-            return Err(Problem::Unclosed("function").at(start));
-        } else if token.depth == 0 {
-            body.close_block(lexer.text, token.offset)?;
-            return body.finish(name, start, with_code);
-        } else if outside_brackets && lexer.ahead().starts_with(':') {
-            let colon = lexer.next()?;
-            body.open_block(lexer.text, unquote(text), token.offset, colon.offset + 1)?;
-        } else if text == "label" && !in_directives {
-            body.successor(lexer.next()?)?;
-        } else if outside_brackets {
-            in_directives |= text == "uselistorder";
-            body.word(lexer, token)?;
-        }
-    }
+    numbers: Numbers,
+    /// Whether the instruction at hand has a name, and its opcode is still to come.
+    is_named: bool,
 }
 
 impl<'a> Body<'a> {
-    fn word(&mut self, lexer: &Lexer<'a>, token: Token<'a>) -> Result<(), Fault> {
-        let result = token
-            .text
-            .strip_prefix('%')
-            .filter(|_| lexer.ahead().starts_with('='));
-        let is_statement = result.is_some() || starts_statement(token.text);
-        if self
-            .open
-            .as_ref()
-            .is_none_or(|block| block.terminator.is_some() && is_statement)
-        {
-            self.open_block(
-                lexer.text,
-                self.next_number.to_string().into(),
-                token.offset,
-                token.offset,
-            )?;
+    /// Reads up to and including the closing brace of the function that starts at `start`.
+    pub fn read(lexer: &mut Lexer<'a>, start: usize, numbers: Numbers) -> Result<Self, Fault> {
+        let mut body = Self {
+            text: lexer.text,
+            builder: FlowBuilder::default(),
+            open: None,
+            edges: Vec::new(),
+            code: Vec::new(),
+            numbers,
+            is_named: false,
+        };
+        // After the last block come directives that may mention labels.
+        let mut in_directives = false;
+        let mut previous: Option<Token> = None;
+        loop {
+            let token = lexer.next()?;
+            let is_outer = token.depth == 1;
+            let is_label = is_outer && lexer.ahead().starts_with(':');
+            if token.text.is_empty() || token.text == "define" && token.starts_line && !is_label {
+                return Err(Problem::Unclosed("function").at(start));
+            } else if token.depth == 0 {
+                body.close_block(token.offset)?;
+                return Ok(body);
+            } else if is_label {
+                let colon = lexer.next()?;
+                body.label(token, colon.offset + 1)?;
+            } else if in_directives || token.text == "uselistorder" {
+                in_directives = true;
+            } else if token.text == "label" {
+                body.successor(lexer.next()?)?;
+            } else if is_outer {
+                body.outer_token(lexer, previous, token)?;
+            }
+            previous = Some(token);
         }
-        result.into_iter().for_each(|name| self.note_number(name));
-        if let (Some(block), Some(_)) = (&mut self.open, fewest_successors(token.text)) {
-            block.terminator = Some((token, self.edges.len()));
+    }
+
+    fn outer_token(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+        previous: Option<Token<'a>>,
+        token: Token<'a>,
+    ) -> Result<(), Fault> {
+        if token.text == "="
+            && let Some(result) = previous
+            && let Some(name) = result.text.strip_prefix('%')
+        {
+            self.start_instruction(result.offset)?;
+            self.numbers.note_name(name, result.offset);
+            self.is_named = true;
+        } else if words::is_call_prefix(token.text) {
+            self.start_instruction(token.offset)?;
+        } else if let Some(gives) = words::gives(token.text) {
+            self.opcode(lexer, token, gives)?;
+        } else if token.text.starts_with(|c: char| c.is_ascii_lowercase()) {
+            self.other_word(token)?;
         }
         Ok(())
     }
 
-    fn note_number(&mut self, name: &str) {
-        self.next_number = name
-            .parse()
-            .map_or(self.next_number, |number: u64| number.saturating_add(1));
+    fn opcode(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+        opcode: Token<'a>,
+        gives: Gives,
+    ) -> Result<(), Fault> {
+        if !std::mem::take(&mut self.is_named) {
+            if words::has_constant_form(opcode.text) && is_constant(lexer.clone())? {
+                return Ok(());
+            }
+            self.start_instruction(opcode.offset)?;
+            match gives {
+                Gives::Nothing => {}
+                Gives::Value => self.numbers.skip(),
+                Gives::CallResult => self.unnamed_call(lexer.clone(), opcode.offset)?,
+            }
+        }
+        // Its operation is spelled like an opcode.
+        if opcode.text == "atomicrmw" && lexer.next()?.text == "volatile" {
+            lexer.next()?;
+        }
+        if let Some(block) = &mut self.open
+            && words::fewest_successors(opcode.text).is_some()
+        {
+            block.terminator = Some(opcode);
+        }
+        Ok(())
+    }
+
+    /// A word that is no opcode that we know. It may be one of a later LLVM.
+    fn other_word(&mut self, word: Token<'a>) -> Result<(), Fault> {
+        if std::mem::take(&mut self.is_named) {
+            return Ok(());
+        }
+        if self.open.is_none() {
+            self.start_instruction(word.offset)?;
+        }
+        if word.starts_line && !words::continues_instruction(word.text) {
+            let reason = "this may be an instruction that gives a value";
+            self.numbers.doubt(word.offset, reason);
+        }
+        Ok(())
+    }
+
+    /// Looks ahead for the type, which is that of the result or of the whole callee.
+    fn unnamed_call(&mut self, mut ahead: Lexer<'a>, offset: usize) -> Result<(), Fault> {
+        let mut token = next_outer(&mut ahead)?;
+        while !words::starts_type(token.text) {
+            if token.text.is_empty() || words::gives(token.text).is_some() {
+                return Err(Problem::rule("this call lacks a type").at(offset));
+            }
+            token = next_outer(&mut ahead)?;
+        }
+        if token.text != "void" {
+            self.numbers.skip();
+            return Ok(());
+        }
+        while matches!(token.text, "void" | "(" | ")") {
+            token = next_outer(&mut ahead)?;
+        }
+        if matches!(token.text, "*" | "addrspace") {
+            let reason = "this is the type of the callee before LLVM 3.7, and of the result since";
+            self.numbers.doubt(offset, reason);
+        }
+        Ok(())
+    }
+
+    fn start_instruction(&mut self, offset: usize) -> Result<(), Fault> {
+        let is_in_block = self
+            .open
+            .as_ref()
+            .is_some_and(|block| block.terminator.is_none());
+        if is_in_block {
+            return Ok(());
+        }
+        self.open_numbered_block(offset, offset)
+    }
+
+    fn label(&mut self, label: Token<'a>, code_offset: usize) -> Result<(), Fault> {
+        if label.text == "\"\"" {
+            return self.open_numbered_block(label.offset, code_offset);
+        }
+        self.numbers.note_name(label.text, label.offset);
+        self.open_block(unquote(label.text), label.offset, code_offset)
     }
 
     fn successor(&mut self, target: Token<'a>) -> Result<(), Fault> {
-        match &self.open {
-            Some(OpenBlock {
-                id,
-                terminator: Some(_),
-                ..
-            }) if target.text.starts_with('%') => self.edges.push((*id, target)),
-            Some(OpenBlock {
-                terminator: Some(_),
-                ..
-            }) => {
-                return Err(Problem::expected("a block", target.text).at(target.offset));
-            }
-            _ => {
-                return Err(
-                    Problem::rule("this label is no operand of a known terminator")
-                        .at(target.offset),
-                );
-            }
+        let open = self.open.as_mut();
+        let Some(block) = open.filter(|block| block.terminator.is_some()) else {
+            let problem = Problem::rule("this label is no operand of a known terminator");
+            return Err(problem.at(target.offset));
+        };
+        if !target.text.starts_with('%') {
+            return Err(Problem::expected("a block", target.text).at(target.offset));
         }
+        block.successor_count += 1;
+        self.edges.push((block.id, target));
         Ok(())
+    }
+
+    fn open_numbered_block(
+        &mut self,
+        label_offset: usize,
+        code_offset: usize,
+    ) -> Result<(), Fault> {
+        let name = self.numbers.next_name()?;
+        self.numbers.skip();
+        self.open_block(name.into(), label_offset, code_offset)
     }
 
     fn open_block(
         &mut self,
-        text: &'a str,
         name: Cow<'a, str>,
         label_offset: usize,
         code_offset: usize,
     ) -> Result<(), Fault> {
-        self.close_block(text, label_offset)?;
+        self.close_block(label_offset)?;
         if self.builder.find(&name).is_some() {
             return Err(Problem::Redefined("block", name.into()).at(label_offset));
         }
-        self.note_number(&name);
-        let id = self
-            .builder
-            .block(name)
-            .map_err(|problem| problem.at(label_offset))?;
+        let id = self.builder.block(name);
         self.open = Some(OpenBlock {
-            id,
+            id: id.map_err(|problem| problem.at(label_offset))?,
             label_offset,
             code_offset,
             terminator: None,
+            successor_count: 0,
         });
         Ok(())
     }
 
-    fn close_block(&mut self, text: &'a str, end: usize) -> Result<(), Fault> {
+    fn close_block(&mut self, end: usize) -> Result<(), Fault> {
         let Some(block) = self.open.take() else {
             return Ok(());
         };
-        self.code.push(&text[block.code_offset..end]);
-        match block.terminator {
-            None => {
-                Err(Problem::rule("this block does not end in a terminator").at(block.label_offset))
-            }
-            Some((opcode, before))
-                if Some(self.edges.len() - before) < fewest_successors(opcode.text) =>
-            {
-                Err(Problem::rule("this terminator lacks a label").at(opcode.offset))
-            }
-            Some(_) => Ok(()),
+        let Some(terminator) = block.terminator else {
+            let problem = Problem::rule("this block does not end in a terminator");
+            return Err(problem.at(block.label_offset));
+        };
+        if Some(block.successor_count) < words::fewest_successors(terminator.text) {
+            return Err(Problem::rule("this terminator lacks a label").at(terminator.offset));
         }
+        self.code.push(&self.text[block.code_offset..end]);
+        Ok(())
     }
 
-    fn finish(
+    pub fn finish(
         mut self,
         name: Cow<'a, str>,
         start: usize,
@@ -183,29 +245,44 @@ impl<'a> Body<'a> {
     ) -> Result<Flow<'a>, Fault> {
         for (from, target) in self.edges {
             let name = unquote(&target.text[1..]);
-            let to = self
-                .builder
-                .find(&name)
-                .ok_or_else(|| Problem::Undefined("block", name.into()));
-            to.and_then(|to| self.builder.connect(&[from], &[to]))
-                .map_err(|problem| problem.at(target.offset))?;
+            let Some(to) = self.builder.find(&name) else {
+                return Err(Problem::Undefined("block", name.into()).at(target.offset));
+            };
+            let added = self.builder.connect(&[from], &[to]);
+            added.map_err(|problem| problem.at(target.offset))?;
         }
-        let tidy = |code: &str| {
-            let lines = code
-                .lines()
-                .map(str::trim)
-                .filter(|line| !line.is_empty() && !line.starts_with(';'));
-            lines.collect::<Vec<_>>().join("\n").into()
-        };
-        let code = self
-            .code
-            .into_iter()
-            .take_while(|_| with_code)
-            .map(tidy)
-            .collect();
-        Ok(Flow {
-            code,
-            ..self.builder.finish(name, Some(start))?
-        })
+        let mut flow = self.builder.finish(name, Some(start))?;
+        if with_code {
+            flow.code = self.code.into_iter().map(tidy).collect();
+        }
+        Ok(flow)
     }
+}
+
+fn next_outer<'a>(lexer: &mut Lexer<'a>) -> Result<Token<'a>, Fault> {
+    loop {
+        let token = lexer.next()?;
+        if token.depth <= 1 || token.text.is_empty() {
+            return Ok(token);
+        }
+    }
+}
+
+/// After an opcode and its flags, a constant expression has a parenthesis, and an instruction a type.
+fn is_constant(mut ahead: Lexer) -> Result<bool, Fault> {
+    loop {
+        let token = ahead.next()?.text;
+        let is_flag = token.starts_with(|c: char| c.is_ascii_lowercase())
+            && !words::starts_type(token)
+            && words::gives(token).is_none();
+        if !is_flag {
+            return Ok(token == "(");
+        }
+    }
+}
+
+fn tidy(code: &str) -> Cow<'_, str> {
+    let is_code = |line: &&str| !line.is_empty() && !line.starts_with(';');
+    let lines: Vec<_> = code.lines().map(str::trim).filter(is_code).collect();
+    lines.join("\n").into()
 }

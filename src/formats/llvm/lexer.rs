@@ -1,6 +1,7 @@
 //! As much of LLVM's tokens as control flow needs.
 
 use crate::formats::{Fault, Problem};
+use crate::ir::text::cursor::skip_to_line_end;
 use std::borrow::Cow;
 
 #[derive(Clone, Copy)]
@@ -13,6 +14,7 @@ pub struct Token<'a> {
     pub starts_line: bool,
 }
 
+#[derive(Clone)]
 pub struct Lexer<'a> {
     pub text: &'a str,
     position: usize,
@@ -38,51 +40,15 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn next(&mut self) -> Result<Token<'a>, Fault> {
-        let (bytes, mut starts_line) = (self.text.as_bytes(), false);
-        let mut offset = self.position;
-        loop {
-            match bytes[offset..] {
-                [b'\n', ..] => (offset, starts_line) = (offset + 1, true),
-                [b' ' | b'\t' | b'\r' | 0x0c, ..] => offset += 1,
-                [b';', ..] => {
-                    offset += self.text[offset..]
-                        .find('\n')
-                        .unwrap_or(bytes.len() - offset)
-                }
-                [b'/', b'*', ..] => {
-                    offset += 4 + self.text[offset + 2..]
-                        .find("*/")
-                        .ok_or_else(|| Problem::Unclosed("comment").at(offset))?
-                }
-                _ => break,
-            }
-        }
-        let body = offset
-            + usize::from(matches!(
-                bytes.get(offset),
-                Some(b'%' | b'@' | b'!' | b'#' | b'^')
-            ));
-        self.position = match bytes.get(body) {
-            Some(b'"') => {
-                body + 2
-                    + self.text[body + 1..]
-                        .find('"')
-                        .ok_or_else(|| Problem::Unclosed("string").at(body))?
-            }
-            _ => (body
-                + bytes[body..]
-                    .iter()
-                    .take_while(|byte| is_word_byte(byte))
-                    .count())
-            .max(offset + 1)
-            .min(bytes.len()),
-        };
+        let starts_line = self.skip_space()?;
+        let offset = self.position;
+        self.position = self.token_end()?;
         let text = &self.text[offset..self.position];
         if matches!(text, ")" | "]" | "}") {
-            self.depth = self
-                .depth
-                .checked_sub(1)
-                .ok_or_else(|| Problem::rule("this bracket closes nothing").at(offset))?;
+            if self.depth == 0 {
+                return Err(Problem::rule("this bracket closes nothing").at(offset));
+            }
+            self.depth -= 1;
         }
         let token = Token {
             text,
@@ -93,32 +59,82 @@ impl<'a> Lexer<'a> {
         self.depth += usize::from(matches!(text, "(" | "[" | "{"));
         Ok(token)
     }
+
+    /// Skips comments too. Returns whether a line ended.
+    fn skip_space(&mut self) -> Result<bool, Fault> {
+        let mut line_ended = false;
+        loop {
+            match self.text.as_bytes()[self.position..] {
+                [b'\n', ..] => {
+                    line_ended = true;
+                    self.position += 1;
+                }
+                [b' ' | b'\t' | b'\r' | 0x0c, ..] => self.position += 1,
+                [b';', ..] => {
+                    let rest = skip_to_line_end(&self.text[self.position..]);
+                    self.position = self.text.len() - rest.len();
+                }
+                [b'/', b'*', ..] => {
+                    let Some(len) = self.text[self.position + 2..].find("*/") else {
+                        return Err(Problem::Unclosed("comment").at(self.position));
+                    };
+                    self.position += len + 4;
+                }
+                _ => return Ok(line_ended),
+            }
+        }
+    }
+
+    fn token_end(&self) -> Result<usize, Fault> {
+        let bytes = self.text.as_bytes();
+        let Some(first) = bytes.get(self.position) else {
+            return Ok(self.position);
+        };
+        let has_sigil = matches!(first, b'%' | b'@' | b'!' | b'#' | b'^');
+        let start = self.position + usize::from(has_sigil);
+        if bytes.get(start) == Some(&b'"') {
+            let len = self.text[start + 1..].find('"');
+            let len = len.ok_or_else(|| Problem::Unclosed("string").at(start))?;
+            return Ok(start + len + 2);
+        }
+        let word = bytes[start..].iter().take_while(|byte| is_word_byte(byte));
+        Ok((start + word.count()).max(self.position + 1))
+    }
 }
 
 /// A name without its quotes and `\XX` escapes. It keeps them where it would otherwise pass for a
 /// numbered value, or is not UTF-8.
 pub fn unquote(name: &str) -> Cow<'_, str> {
-    let Some(inner) = name
+    let is_number = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let quoted = name
         .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-    else {
-        return name.into();
-    };
-    if inner.bytes().all(|byte| byte.is_ascii_digit()) {
-        return name.into();
+        .and_then(|rest| rest.strip_suffix('"'));
+    match quoted {
+        Some(inner) if !is_number(inner) => {
+            String::from_utf8(unescape(inner.as_bytes())).map_or(inner.into(), Cow::Owned)
+        }
+        None if is_number(name) && name.len() > 1 => {
+            // Leading zeros do not change a number.
+            let (head, _) = name.split_at(name.len() - 1);
+            name[head.len() - head.trim_start_matches('0').len()..].into()
+        }
+        _ => name.into(),
     }
-    let (mut bytes, mut rest) = (Vec::new(), inner.as_bytes());
-    let hex = |digit: u8| char::from(digit).to_digit(16).map(|value| value as u8);
-    while let [first, tail @ ..] = rest {
-        let (byte, skipped) = match (*first, tail) {
-            (b'\\', [b'\\', ..]) => (b'\\', 1),
-            (b'\\', &[high, low, ..]) => hex(high)
-                .zip(hex(low))
-                .map_or((b'\\', 0), |(high, low)| (high << 4 | low, 2)),
-            _ => (*first, 0),
+}
+
+fn unescape(mut rest: &[u8]) -> Vec<u8> {
+    let hex = |digit: u8| char::from(digit).to_digit(16);
+    let mut bytes = Vec::new();
+    loop {
+        let (byte, len) = match *rest {
+            [] => return bytes,
+            [b'\\', b'\\', ..] => (b'\\', 2),
+            [b'\\', high, low, ..] if let (Some(high), Some(low)) = (hex(high), hex(low)) => {
+                ((high * 16 + low) as u8, 3)
+            }
+            [byte, ..] => (byte, 1),
         };
         bytes.push(byte);
-        rest = &tail[skipped..];
+        rest = &rest[len..];
     }
-    String::from_utf8(bytes).map_or(inner.into(), Cow::Owned)
 }

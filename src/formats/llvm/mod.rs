@@ -1,19 +1,37 @@
 //! The control flow of LLVM's text form.
 //!
 //! Every terminator names each successor as `label %name`, so no instruction needs a grammar of its
-//! own, and new ones keep working.
+//! own, and new ones keep working. But a block without a label takes the next free number, so the
+//! reader must also know which instructions take one.
 
 mod body;
 mod lexer;
+mod numbers;
+mod words;
 
 use super::Flow;
 use crate::formats::{Fault, Problem};
+use body::Body;
 use lexer::{Lexer, Token, unquote};
+use numbers::Numbers;
 
 pub struct Reader<'a> {
     lexer: Lexer<'a>,
     with_code: bool,
     has_begun: bool,
+}
+
+/// Whether this word can start one of the top-level parts of a module.
+pub fn starts_entity(word: &str) -> bool {
+    let keywords = [
+        "define",
+        "declare",
+        "target",
+        "source_filename",
+        "attributes",
+        "module",
+    ];
+    keywords.contains(&word) || word.starts_with(['@', '%', '!', '$', '^'])
 }
 
 impl<'a> Reader<'a> {
@@ -28,98 +46,95 @@ impl<'a> Reader<'a> {
     pub fn next_function(&mut self) -> Result<Option<Flow<'a>>, Fault> {
         let mut outermost = 0;
         loop {
-            let Token {
-                text,
-                offset,
-                depth,
-                ..
-            } = self.lexer.next()?;
-            let is_entity = || {
-                let keywords = [
-                    "",
-                    "define",
-                    "declare",
-                    "target",
-                    "source_filename",
-                    "attributes",
-                    "module",
-                ];
-                keywords.contains(&text) || text.starts_with(['@', '%', '!', '$', '^'])
-            };
-            if !std::mem::replace(&mut self.has_begun, true) && !is_entity() {
-                return Err(Problem::expected("LLVM IR, such as `define`", text).at(offset));
+            let token = self.lexer.next()?;
+            if !self.has_begun && !token.text.is_empty() && !starts_entity(token.text) {
+                let problem = Problem::expected("LLVM IR, such as `define`", token.text);
+                return Err(problem.at(token.offset));
             }
-            match (text, depth) {
+            self.has_begun = true;
+            match (token.text, token.depth) {
                 ("", 0) => return Ok(None),
                 ("", _) => return Err(Problem::Unclosed("bracket").at(outermost)),
-                ("define", 0) => return self.function(offset).map(Some),
-                (_, 0) => outermost = offset,
+                ("define", 0) => return self.function(token.offset).map(Some),
+                (_, 0) => outermost = token.offset,
                 _ => {}
             }
         }
     }
 
     fn function(&mut self, start: usize) -> Result<Flow<'a>, Fault> {
-        let name = self.skip_to("the function's name", |token, _| {
-            token.text.starts_with('@')
-        })?;
-        self.skip_to("`(`", |token, _| token.text == "(")?;
-        let next_number = self.count_parameters(start)?;
-        // Prefix and prologue data may have braces too, but those do not end their line.
-        let (mut has_data, mut previous) = (false, "");
-        self.skip_to("`{`", |token, ahead| {
-            has_data |= matches!(token.text, "prefix" | "prologue");
-            let is_metadata = std::mem::replace(&mut previous, token.text) == "!";
-            token.text == "{" && !is_metadata && (!has_data || ahead.starts_with(['\n', ';']))
-        })?;
-        body::read(
-            &mut self.lexer,
-            unquote(&name.text[1..]),
-            start,
-            next_number,
-            self.with_code,
-        )
+        let mut name = self.outer_token("the function's name")?;
+        while !name.text.starts_with('@') {
+            name = self.outer_token("the function's name")?;
+        }
+        while self.outer_token("`(`")?.text != "(" {}
+        let numbers = self.parameters(start)?;
+        self.skip_to_body()?;
+        let body = Body::read(&mut self.lexer, start, numbers)?;
+        body.finish(unquote(&name.text[1..]), start, self.with_code)
     }
 
-    fn skip_to(
-        &mut self,
-        what: &'static str,
-        mut is_it: impl FnMut(Token<'a>, &str) -> bool,
-    ) -> Result<Token<'a>, Fault> {
+    /// The next token of a function's header that is in no brackets, on the way to `goal`.
+    fn outer_token(&mut self, goal: &'static str) -> Result<Token<'a>, Fault> {
         loop {
             let token = self.lexer.next()?;
             if matches!(token.text, "" | "define" | "declare") {
-                return Err(Problem::expected(what, token.text).at(token.offset));
+                return Err(Problem::expected(goal, token.text).at(token.offset));
             }
-            if token.depth == 0 && is_it(token, self.lexer.ahead()) {
+            if token.depth == 0 {
                 return Ok(token);
             }
         }
     }
 
+    /// Metadata, and prefix and prologue data, may have braces before those of the body.
+    fn skip_to_body(&mut self) -> Result<(), Fault> {
+        let mut has_data = false;
+        let mut previous = "";
+        loop {
+            let token = self.outer_token("`{`")?;
+            has_data |= matches!(token.text, "prefix" | "prologue" | "personality");
+            if token.text == "{" && previous != "!" && !(has_data && self.is_at_struct()?) {
+                return Ok(());
+            }
+            previous = token.text;
+        }
+    }
+
+    /// Just after a brace: a struct is empty or starts with a type, and a body does neither.
+    fn is_at_struct(&self) -> Result<bool, Fault> {
+        let mut ahead = self.lexer.clone();
+        let first = ahead.next()?.text;
+        let second = ahead.next()?.text;
+        Ok(first == "}" || words::starts_type(first) && !matches!(second, ":" | "="))
+    }
+
     /// Unnamed parameters take numbers, and an entry without a label takes the next.
-    fn count_parameters(&mut self, start: usize) -> Result<u64, Fault> {
-        let (mut next_number, mut tokens, mut last) = (0_u64, 0, "");
+    fn parameters(&mut self, start: usize) -> Result<Numbers, Fault> {
+        let mut numbers = Numbers::default();
+        let mut length = 0;
+        let mut last = "";
         loop {
             let token = self.lexer.next()?;
-            match (token.text, token.depth) {
-                ("", _) => return Err(Problem::Unclosed("function").at(start)),
-                (",", 1) | (_, 0) => {
-                    // The first token is the type, which may have a `%` too.
-                    let taken = match last.strip_prefix('%').filter(|_| tokens > 1) {
-                        Some(name) => name.parse().ok(),
-                        None => (tokens > 0 && last != "...").then_some(next_number),
-                    };
-                    (next_number, tokens) = (
-                        taken.map_or(next_number, |number| number.saturating_add(1)),
-                        0,
-                    );
-                    if token.depth == 0 {
-                        return Ok(next_number);
-                    }
-                }
-                (text, _) => (tokens, last) = (tokens + 1, text),
+            if token.text.is_empty() {
+                return Err(Problem::Unclosed("function").at(start));
             }
+            let is_end = token.depth == 0;
+            if !is_end && (token.text != "," || token.depth > 1) {
+                length += 1;
+                last = token.text;
+                continue;
+            }
+            // The first token is the type, which may have a `%` too.
+            match last.strip_prefix('%') {
+                Some(name) if length > 1 => numbers.note_name(name, token.offset),
+                _ if length > 0 && last != "..." => numbers.skip(),
+                _ => {}
+            }
+            if is_end {
+                return Ok(numbers);
+            }
+            length = 0;
         }
     }
 }
