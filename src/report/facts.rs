@@ -14,6 +14,8 @@ pub enum Show {
     Ipdom,
     #[cfg_attr(feature = "cli", value(alias = "control_deps"))]
     ControlDeps,
+    #[cfg_attr(feature = "cli", value(alias = "control_edges"))]
+    ControlEdges,
     Loops,
     Live,
 }
@@ -36,6 +38,8 @@ pub struct Facts<'a> {
     placement: Option<PhiPlacement<BlockId>>,
     pub post_dominators: Option<PostDominatorTree<BlockId>>,
     pub control: Option<ControlDependence<BlockId>>,
+    /// The same analysis again, if it is to be shown by edge.
+    pub control_edges: Option<ControlDependence<BlockId>>,
     pub loops: Option<LoopForest<BlockId>>,
     liveness: Option<Liveness<BlockId>>,
 }
@@ -49,6 +53,7 @@ impl Request {
             placement: None,
             post_dominators: None,
             control: None,
+            control_edges: None,
             loops: self.shows(Show::Loops).then(|| LoopForest::of(&flow.graph)),
             liveness: self.shows(Show::Live).then(|| Liveness::of(&flow.graph)),
             flow,
@@ -56,7 +61,7 @@ impl Request {
         if self.verify || self.shows_any(&[Show::Idom, Show::Frontier, Show::Phis]) {
             self.add_forward(&mut facts)?;
         }
-        if self.verify || self.shows_any(&[Show::Ipdom, Show::ControlDeps]) {
+        if self.verify || self.shows_any(&[Show::Ipdom, Show::ControlDeps, Show::ControlEdges]) {
             self.add_backward(&mut facts)?;
         }
         Ok(facts)
@@ -106,6 +111,9 @@ impl Request {
         if self.shows(Show::ControlDeps) {
             let control = facts.control.insert(ControlDependence::new());
             control.compute_indexed(&flow.graph, &tree);
+        }
+        if self.shows(Show::ControlEdges) {
+            facts.control_edges = Some(ControlDependence::of(&flow.graph, &tree));
         }
         facts.post_dominators = self.shows(Show::Ipdom).then_some(tree);
         Ok(())
@@ -174,7 +182,7 @@ impl Facts<'_> {
 }
 
 /// In the order of the input.
-pub(super) fn sorted(blocks: impl Iterator<Item = BlockId>) -> Vec<BlockId> {
+pub(super) fn sorted<T: Ord>(blocks: impl Iterator<Item = T>) -> Vec<T> {
     let mut blocks: Vec<_> = blocks.collect();
     blocks.sort_unstable();
     blocks

@@ -5,6 +5,8 @@ use super::facts::sorted;
 use crate::analysis::{Loop, LoopForest};
 use crate::dom::{Direction, DominanceTree};
 use crate::formats::{BlockId, printable};
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
@@ -12,52 +14,18 @@ const MAX_INDENT: usize = 20;
 const MAX_LIST: usize = 50;
 const MAX_WIDTH: usize = 40;
 
-/// A table's heading, and its cell for each block.
-type Column<'a> = (&'a str, Box<dyn Fn(BlockId) -> String + 'a>);
-
 pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "function {}", printable(&facts.flow.name))?;
     if facts.unreachable().next().is_some() {
         writeln!(out, "  unreachable: {}", list(facts, facts.unreachable()))?;
     }
-    facts
-        .dominators
-        .iter()
-        .try_for_each(|tree| write_tree(facts, "dominator tree", tree, out))?;
-    facts
-        .post_dominators
-        .iter()
-        .try_for_each(|tree| write_tree(facts, "post-dominator tree", tree, out))?;
-
-    let mut columns: Vec<Column> = vec![("block", Box::new(|block| list(facts, [block])))];
-    if let Some(frontiers) = &facts.frontiers {
-        columns.push((
-            "frontier",
-            Box::new(|block| list(facts, frontiers.frontier(block))),
-        ));
+    if let Some(tree) = &facts.dominators {
+        write_tree(facts, "dominator tree", tree, out)?;
     }
-    if let Some(control) = &facts.control {
-        columns.push((
-            "controlled by",
-            Box::new(|block| list(facts, control.controlling_nodes(block))),
-        ));
+    if let Some(tree) = &facts.post_dominators {
+        write_tree(facts, "post-dominator tree", tree, out)?;
     }
-    if let Some(forest) = &facts.loops {
-        columns.push((
-            "in loop",
-            Box::new(|block| list(facts, forest.innermost(block).map(Loop::header))),
-        ));
-    }
-    if columns.len() > 1 {
-        let rows = facts
-            .blocks()
-            .map(|block| columns.iter().map(|column| column.1(block)).collect());
-        write_table(
-            &columns.iter().map(|column| column.0).collect::<Vec<_>>(),
-            rows,
-            out,
-        )?;
-    }
+    write_blocks(facts, out)?;
     if let Some(phis) = facts.phis() {
         write_variables(facts, "phis", phis, out)?;
     }
@@ -70,34 +38,32 @@ pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-fn write_variables<'a>(
-    facts: &Facts,
-    heading: &str,
-    variables: impl Iterator<Item = (&'a str, Vec<BlockId>)>,
-    out: &mut impl Write,
-) -> io::Result<()> {
-    let rows: Vec<_> = variables
-        .map(|(name, blocks)| vec![printable(name).into(), list(facts, blocks)])
-        .collect();
-    write_table(&["variable", heading], rows.into_iter(), out)
+fn name<'a>(facts: &'a Facts, block: BlockId) -> Cow<'a, str> {
+    printable(facts.flow.block(block))
 }
 
 fn list(facts: &Facts, blocks: impl IntoIterator<Item = BlockId>) -> String {
-    let mut blocks = blocks.into_iter();
-    let mut names: Vec<_> = sorted(blocks.by_ref().take(MAX_LIST))
-        .into_iter()
-        .map(|block| printable(facts.flow.block(block)))
-        .collect();
-    names.extend(
-        blocks
-            .next()
-            .map(|_| "... (all are in --format json)".into()),
-    );
-    if names.is_empty() {
-        "-".into()
-    } else {
-        names.join(" ")
+    capped_list(blocks.into_iter(), |block| name(facts, block))
+}
+
+fn edge_list(facts: &Facts, edges: impl Iterator<Item = (BlockId, BlockId)>) -> String {
+    capped_list(edges, |(from, to)| {
+        format!("{}->{}", name(facts, from), name(facts, to)).into()
+    })
+}
+
+fn capped_list<'a, T: Ord>(
+    mut items: impl Iterator<Item = T>,
+    show: impl Fn(T) -> Cow<'a, str>,
+) -> String {
+    let shown = sorted(items.by_ref().take(MAX_LIST));
+    let mut words: Vec<_> = shown.into_iter().map(show).collect();
+    if words.is_empty() {
+        words.push("-".into());
+    } else if items.next().is_some() {
+        words.push("... (all are in --format json)".into());
     }
+    words.join(" ")
 }
 
 fn write_tree<D: Direction>(
@@ -108,21 +74,64 @@ fn write_tree<D: Direction>(
 ) -> io::Result<()> {
     writeln!(out, "  {title}")?;
     for block in tree.preorder() {
-        let (name, depth) = (
-            printable(facts.flow.block(block)),
-            tree.depth(block).unwrap_or(0),
-        );
-        let indent = &" ".repeat(4 + 2 * depth.min(MAX_INDENT));
-        match tree.idom(block).filter(|_| depth > MAX_INDENT) {
-            Some(parent) => writeln!(
-                out,
-                "{indent}{name} (under {})",
-                printable(facts.flow.block(parent))
-            )?,
-            None => writeln!(out, "{indent}{name}")?,
+        let depth = tree.depth(block).unwrap_or(0);
+        let indent = 4 + 2 * depth.min(MAX_INDENT);
+        write!(out, "{:indent$}{}", "", name(facts, block))?;
+        if depth > MAX_INDENT
+            && let Some(parent) = tree.idom(block)
+        {
+            write!(out, " (under {})", name(facts, parent))?;
         }
+        writeln!(out)?;
     }
     Ok(())
+}
+
+/// One table, with a column for each analysis that has an answer for each block.
+fn write_blocks(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
+    let mut headings = vec!["block"];
+    headings.extend(facts.frontiers.is_some().then_some("frontier"));
+    headings.extend(facts.control.is_some().then_some("controlled by"));
+    headings.extend(facts.control_edges.is_some().then_some("controlling edges"));
+    headings.extend(facts.loops.is_some().then_some("in loop"));
+    if headings.len() == 1 {
+        return Ok(());
+    }
+    write_table(
+        &headings,
+        facts.blocks().map(|block| block_row(facts, block)),
+        out,
+    )
+}
+
+fn block_row(facts: &Facts, block: BlockId) -> Vec<String> {
+    let mut row = vec![name(facts, block).into()];
+    if let Some(frontiers) = &facts.frontiers {
+        row.push(list(facts, frontiers.frontier(block)));
+    }
+    if let Some(control) = &facts.control {
+        row.push(list(facts, control.controlling_nodes(block)));
+    }
+    if let Some(control) = &facts.control_edges {
+        row.push(edge_list(facts, control.controlling_edges(block)));
+    }
+    if let Some(forest) = &facts.loops {
+        row.push(list(facts, forest.innermost(block).map(Loop::header)));
+    }
+    row
+}
+
+fn write_variables<'a>(
+    facts: &Facts,
+    heading: &str,
+    variables: impl Iterator<Item = (&'a str, Vec<BlockId>)>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut rows = Vec::new();
+    for (name, blocks) in variables {
+        rows.push(vec![printable(name).into(), list(facts, blocks)]);
+    }
+    write_table(&["variable", heading], rows.into_iter(), out)
 }
 
 fn write_loops(
@@ -130,66 +139,61 @@ fn write_loops(
     forest: &LoopForest<BlockId>,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let describe = |found: Loop<BlockId>| {
-        // Entries and exits take a look at the whole loop, which in a deep nest would be quadratic.
-        let is_cheap = found.depth() <= MAX_INDENT;
-        let entries = match (found.is_irreducible(), is_cheap) {
-            (false, _) => list(facts, [found.header()]),
-            (true, true) => list(facts, found.entries()) + " (irreducible)",
-            (true, false) => "... (irreducible)".into(),
-        };
-        let exits = || {
-            list(
-                facts,
-                found
-                    .exits()
-                    .map(|edge| edge.1)
-                    .collect::<std::collections::BTreeSet<_>>(),
-            )
-        };
-        let (header, parent) = (
-            list(facts, [found.header()]),
-            list(facts, found.parent().map(Loop::header)),
-        );
-        vec![
-            header,
-            found.depth().to_string(),
-            parent,
-            entries,
-            list(facts, found.latches()),
-            if is_cheap { exits() } else { "...".into() },
-        ]
-    };
-    let rows: Vec<_> = forest.loops().map(describe).collect();
-    write_table(
-        &["loop", "depth", "inside", "entries", "latches", "exits to"],
-        rows.into_iter(),
-        out,
-    )
+    let headings = ["loop", "depth", "inside", "entries", "latches", "exits to"];
+    let rows: Vec<_> = forest.loops().map(|found| loop_row(facts, found)).collect();
+    write_table(&headings, rows.into_iter(), out)
 }
 
-/// Writes nothing if there are no rows.
+fn loop_row(facts: &Facts, found: Loop<BlockId>) -> Vec<String> {
+    // Entries and exits take a look at the whole loop, which in a deep nest would be quadratic.
+    let is_cheap = found.depth() <= MAX_INDENT;
+    let header = list(facts, [found.header()]);
+    let entries = match (found.is_irreducible(), is_cheap) {
+        (false, _) => header.clone(),
+        (true, true) => list(facts, found.entries()) + " (irreducible)",
+        (true, false) => "... (irreducible)".into(),
+    };
+    let exits = if is_cheap {
+        let targets: BTreeSet<_> = found.exits().map(|(_, to)| to).collect();
+        list(facts, targets)
+    } else {
+        "...".into()
+    };
+    let depth = found.depth().to_string();
+    let parent = list(facts, found.parent().map(Loop::header));
+    let latches = list(facts, found.latches());
+    vec![header, depth, parent, entries, latches, exits]
+}
+
+/// Writes nothing if there are no rows. They are made twice, so that they need not be kept.
 fn write_table(
     headings: &[&str],
     rows: impl Iterator<Item = Vec<String>> + Clone,
     out: &mut impl Write,
 ) -> io::Result<()> {
     let mut widths: Vec<_> = headings.iter().map(|heading| heading.len()).collect();
-    let mut heading = None;
+    let mut is_empty = true;
     for row in rows.clone() {
-        heading.get_or_insert_with(|| headings.iter().map(|&heading| heading.to_owned()).collect());
-        widths
-            .iter_mut()
-            .zip(row)
-            .for_each(|(width, cell)| *width = cell.width().min(MAX_WIDTH).max(*width));
-    }
-    for row in heading.into_iter().chain(rows) {
-        let mut padding = 0;
-        for (cell, width) in row.iter().zip(&widths) {
-            write!(out, "{:padding$}  {cell}", "")?;
-            padding = width.saturating_sub(cell.width());
+        is_empty = false;
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.width().min(MAX_WIDTH).max(*width);
         }
-        writeln!(out)?;
+    }
+    if is_empty {
+        return Ok(());
+    }
+    write_row(headings, &widths, out)?;
+    for row in rows {
+        write_row(&row, &widths, out)?;
     }
     Ok(())
+}
+
+fn write_row(cells: &[impl AsRef<str>], widths: &[usize], out: &mut impl Write) -> io::Result<()> {
+    let mut padding = 0;
+    for (cell, width) in cells.iter().map(AsRef::as_ref).zip(widths) {
+        write!(out, "{:padding$}  {cell}", "")?;
+        padding = width.saturating_sub(cell.width());
+    }
+    writeln!(out)
 }
