@@ -76,14 +76,26 @@ pub struct Selection {
     /// Start from this block, in place of the function's own entry
     #[arg(long, value_name = "BLOCK")]
     pub entry: Option<String>,
+    /// In DOT or an edge list, take each connected part for a function
+    #[arg(long, conflicts_with = "entry")]
+    pub parts: bool,
+    /// What to call the functions and blocks of a DOT file
+    #[arg(long, value_name = "NAMES", default_value = "ids")]
+    pub names: Names,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Names {
+    Ids,
+    Labels,
 }
 
 #[derive(Args)]
 pub struct Analyze {
-    /// .ir, .cfg, .bril, .json, .clif, .ll, .dot or .gv files; `-` is standard input
+    /// .ir, .cfg, .bril, .json, .clif, .ll, .dot or .gv files, or edge lists; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// What to compute [default: all but loops and live; for DOT, the flow graph]
+    /// What to compute [default: all but control-edges, loops and live; for DOT, the flow graph]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     pub show: Vec<Show>,
     #[command(flatten)]

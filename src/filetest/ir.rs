@@ -159,7 +159,7 @@ impl File<'_> {
     /// Each engine, after each list of passes, must do what the interpreter does without any.
     fn run(&self, words: &[&str]) -> Result<String, Fault> {
         let module = self.verified_module()?;
-        let args = arguments(&module, words).map_err(Problem::other)?;
+        let args = arguments(&module, words, crate::ir::Type::name).map_err(Problem::other)?;
         let reference = Behaviour::of(&module, &args, self.extensions)?;
 
         let own_lists = self.tests.iter().filter_map(|test| match *test {

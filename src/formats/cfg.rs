@@ -9,6 +9,8 @@ use std::str::Lines;
 pub struct Reader<'a> {
     text: &'a str,
     lines: Peekable<Lines<'a>>,
+    /// One warning is enough for a habit that runs through a file.
+    has_warned: bool,
 }
 
 enum Line<'a> {
@@ -39,6 +41,7 @@ impl<'a> Reader<'a> {
         Self {
             text,
             lines: text.lines().peekable(),
+            has_warned: false,
         }
     }
 
@@ -67,7 +70,30 @@ impl<'a> Reader<'a> {
         let variables = self.variables(&builder, &accesses)?;
         let mut flow = builder.finish(name, start)?;
         flow.variables = variables;
+        if !self.has_warned {
+            flow.warnings.extend(self.stray_punctuation(&flow));
+            self.has_warned = !flow.warnings.is_empty();
+        }
         Ok(Some(flow))
+    }
+
+    /// Any word is a name, so the punctuation of another format becomes part of one.
+    fn stray_punctuation(&self, flow: &Flow) -> Option<Fault> {
+        let is_unpaired = |name: &str, open, close| name.contains(open) != name.contains(close);
+        let is_odd = |name: &str| {
+            name.contains([',', ';'])
+                || name.contains("->")
+                || name.ends_with(':')
+                || is_unpaired(name, '{', '}')
+                || is_unpaired(name, '[', ']')
+                || is_unpaired(name, '(', ')')
+                || name.matches('"').count() % 2 == 1
+        };
+        let name = flow.blocks.iter().find(|name| is_odd(name))?;
+        let message = format!(
+            "`{name}` is read as one name, with its punctuation; only spaces separate names"
+        );
+        Some(self.at(name, Problem::rule(message)))
     }
 
     fn at(&self, part: &str, problem: Problem) -> Fault {

@@ -1,26 +1,48 @@
 //! Which format a file is in.
 
 use super::Format;
-use crate::formats::{Fault, Problem, Source};
+use crate::formats::{Fault, Problem, Source, code_lines, edges, llvm, offset_in};
 use clap::ValueEnum;
 use std::path::Path;
+
+/// Any format may be saved under these, so they count only where the content says nothing.
+const TABLE_EXTENSIONS: [&str; 5] = ["txt", "csv", "tsv", "edgelist", "edges"];
 
 impl Format {
     /// The format that the user chose, else the extension's, else the content's.
     pub fn of(source: &Source, chosen: Option<Self>) -> Result<Self, Fault> {
-        let by_extension =
-            || Self::from_str(Path::new(&source.name).extension()?.to_str()?, true).ok();
-        let unknown =
-            "cannot tell the format; name it with --input-format ir, cfg, bril, clif, llvm or dot";
-        let cause = if source.text.trim().is_empty() {
-            "the input is empty"
-        } else {
-            unknown
-        };
-        chosen
-            .or_else(by_extension)
-            .or_else(|| by_content(&source.text))
-            .ok_or(Problem::rule(cause).into())
+        if let Some(format) = chosen {
+            return Ok(format);
+        }
+        let text = &source.text;
+        let extension = Path::new(&source.name).extension().unwrap_or_default();
+        let extension = extension.to_string_lossy().to_lowercase();
+        let is_table = TABLE_EXTENSIONS.contains(&&*extension);
+        if !is_table && let Ok(format) = Self::from_str(&extension, true) {
+            return Ok(format);
+        }
+        if text.trim().is_empty() {
+            return Err(Problem::rule("the input is empty").into());
+        }
+        match by_content(text) {
+            Some(format) if !is_table || could_be(format, text) => Ok(format),
+            _ if is_table || edges::has_numbered_nodes(text) => Ok(Self::Edges),
+            _ => Err(Problem::rule(
+                "cannot tell the format; name it with --input-format ir, cfg, bril, clif, llvm, dot or edges",
+            )
+            .into()),
+        }
+    }
+}
+
+/// A table's header may start with a keyword, as `from to` does. It lacks what must follow.
+fn could_be(format: Format, text: &str) -> bool {
+    match format {
+        Format::Bril => text.contains(['@', '{']),
+        Format::Clif | Format::Dot => text.contains('{'),
+        Format::Cfg => text.contains("->"),
+        Format::Ir => text.contains('%'),
+        Format::Llvm | Format::Edges => true,
     }
 }
 
@@ -47,7 +69,7 @@ fn by_content(text: &str) -> Option<Format> {
         "set" | "target" | "feature" => Format::Clif,
         "test" | "function" => ir_or_clif(text),
         "from" | "struct" => Format::Bril,
-        _ if line.starts_with("/*") => Format::Dot,
+        _ if line.starts_with("/*") => dot_or_llvm(&text[offset_in(text, line)..]),
         _ if line.starts_with(['@', '%', '$', '!']) && second == "=" => Format::Llvm,
         _ if line.starts_with(['@', '{']) => Format::Bril,
         _ if line.contains("->") => Format::Cfg,
@@ -55,13 +77,28 @@ fn by_content(text: &str) -> Option<Format> {
     })
 }
 
+/// Both have block comments, so what follows those decides.
+fn dot_or_llvm(mut text: &str) -> Format {
+    loop {
+        text = text.trim_start();
+        if let Some(comment) = text.strip_prefix("/*") {
+            text = comment.split_once("*/").map_or("", |(_, rest)| rest);
+        } else if text.starts_with(';') {
+            return Format::Llvm;
+        } else {
+            let word = text.split_whitespace().next().unwrap_or("");
+            return if llvm::starts_entity(word) {
+                Format::Llvm
+            } else {
+                Format::Dot
+            };
+        }
+    }
+}
+
 /// The two look alike on purpose. Cranelift's blocks all have numbers for names.
 fn ir_or_clif(text: &str) -> Format {
-    let code = || {
-        text.lines()
-            .filter_map(|line| line.split(';').next())
-            .map(str::trim)
-    };
+    let code = || code_lines(text);
     let is_numbered = |label: &str| {
         label
             .strip_prefix("block")

@@ -1,12 +1,13 @@
 //! A function as `analyze` sees it, whatever file it came from.
 
+use super::labels::Labels;
 use crate::Graph;
 use crate::formats::{Fault, Problem};
 use hashbrown::HashMap;
 use std::borrow::Cow;
 
 const MAX_BLOCKS: usize = 5_000_000;
-const MAX_EDGES: usize = 25_000_000;
+pub(super) const MAX_EDGES: usize = 25_000_000;
 
 /// A block's place in its [`Flow`], which is also its node in the graph.
 pub type BlockId = u32;
@@ -40,6 +41,9 @@ pub struct Flow<'a> {
     pub variables: Vec<FlowVariable<'a>>,
     /// Why the entry is only a guess, if it is.
     pub doubt: Option<String>,
+    /// What may have been misunderstood.
+    pub warnings: Vec<Fault>,
+    pub labels: Labels,
 }
 
 impl Flow<'_> {
@@ -53,11 +57,6 @@ impl Flow<'_> {
 
     pub fn ids(&self) -> impl Iterator<Item = BlockId> + Clone + use<> {
         0..self.blocks.len() as BlockId
-    }
-
-    pub fn find(&self, name: &str) -> Result<BlockId, Fault> {
-        let found = self.ids().find(|&id| self.block(id) == name);
-        found.ok_or_else(|| self.fault(format!("there is no block `{name}`")))
     }
 
     pub fn fault(&self, message: impl std::fmt::Display) -> Fault {
@@ -108,12 +107,17 @@ impl<'a> FlowBuilder<'a> {
         if sources.len().saturating_mul(targets.len()) > MAX_EDGES - self.edges.len() {
             return Err(Problem::Limit(MAX_EDGES, "edges in a function"));
         }
-        self.edges.extend(
-            sources
-                .iter()
-                .flat_map(|&from| targets.iter().map(move |&to| (from, to))),
-        );
+        for &from in sources {
+            self.edges.extend(targets.iter().map(|&to| (from, to)));
+        }
         Ok(())
+    }
+
+    /// Adds an edge between two blocks, which are added too if they are new.
+    pub fn connect_names(&mut self, from: Cow<'a, str>, to: Cow<'a, str>) -> Result<(), Problem> {
+        let from = self.block(from)?;
+        let to = self.block(to)?;
+        self.connect(&[from], &[to])
     }
 
     /// The first block is the entry.
@@ -122,17 +126,18 @@ impl<'a> FlowBuilder<'a> {
         name: impl Into<Cow<'a, str>>,
         offset: Option<usize>,
     ) -> Result<Flow<'a>, Fault> {
-        let (blocks, code, variables) = (self.blocks, Vec::new(), Vec::new());
         drop(self.ids);
-        let graph = Graph::from_edges(blocks.len(), self.edges);
+        let graph = Graph::from_edges(self.blocks.len(), self.edges);
         let flow = Flow {
             name: name.into(),
             offset,
             graph,
-            blocks,
-            code,
-            variables,
+            blocks: self.blocks,
+            code: Vec::new(),
+            variables: Vec::new(),
             doubt: None,
+            warnings: Vec::new(),
+            labels: Labels::default(),
         };
         if flow.blocks.is_empty() {
             Err(flow.fault("it has no blocks"))

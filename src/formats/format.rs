@@ -1,7 +1,6 @@
 //! The formats, and which reader takes each.
 
-use super::{Fault, Flow, Problem, Source, bril, cfg, clif, dot, ir, llvm};
-use crate::FlowGraph;
+use super::{Fault, Flow, Problem, Source, bril, cfg, clif, dot, edges, entry, ir, llvm};
 use crate::ir::Module;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -16,6 +15,8 @@ pub enum Format {
     Llvm,
     #[value(alias = "gv")]
     Dot,
+    /// Two columns: source and target
+    Edges,
 }
 
 /// A file's functions, parsed as they are asked for where the format allows. An error ends them.
@@ -27,38 +28,42 @@ pub struct Options {
     pub with_code: bool,
     /// Take IR that does not verify.
     pub unverified: bool,
+    /// Make a function of each connected part of a graph that does not say where it starts.
+    pub in_parts: bool,
 }
 
 impl Format {
     pub fn flows(self, source: &Source, options: Options) -> Flows<'_> {
         let text = &source.text;
+        let with_code = options.with_code;
+        let with_entries = |flows| entry::choose(flows, options.in_parts);
         let flows = match self {
-            Self::Cfg => until_error(cfg::Reader::new(text), cfg::Reader::next_graph),
-            Self::Llvm => until_error(
-                llvm::Reader::new(text, options.with_code),
-                llvm::Reader::next_function,
-            ),
-            Self::Dot => each(dot::read(text, options.with_code), Ok),
-            Self::Clif => each(
-                clif::File::parse(text).map(|file| file.functions),
-                move |func| func.flow(options.with_code),
-            ),
-            Self::Ir | Self::Bril => {
+            Self::Ir => {
                 let module = if options.unverified {
-                    self.unverified_module(source)
+                    ir::parse(source)
                 } else {
                     self.module(source)
                 };
-                let defined = |module: Module| {
-                    module
-                        .into_iter()
-                        .filter(|func| func.entry().is_some())
-                        .collect()
-                };
-                each(module.map(defined), move |func| {
-                    ir::flow(&func, options.with_code)
+                each(module.map(ir::definitions), move |func| {
+                    ir::flow(&func, with_code)
                 })
             }
+            Self::Cfg => until_error(cfg::Reader::new(text), cfg::Reader::next_graph),
+            Self::Bril => each(bril::parse(text), move |func| func.flow(with_code)),
+            Self::Clif => until_error(
+                clif::outline::Reader::new(text, with_code),
+                clif::outline::Reader::next_function,
+            ),
+            Self::Llvm => until_error(
+                llvm::Reader::new(text, with_code),
+                llvm::Reader::next_function,
+            ),
+            Self::Dot => each(dot::read(text, with_code).and_then(with_entries), Ok),
+            Self::Edges => each(
+                edges::read(text)
+                    .and_then(|flow| with_entries(vec![entry::Unrooted::unknown(flow)])),
+                Ok,
+            ),
         };
         Box::new(flows.map(|flow| {
             let flow = flow?;

@@ -13,6 +13,14 @@ pub fn parse(source: &Source) -> Result<Module, Fault> {
     Ok(module)
 }
 
+/// The functions that have a body.
+pub fn definitions(module: Module) -> Vec<Function> {
+    module
+        .into_iter()
+        .filter(|func| func.entry().is_some())
+        .collect()
+}
+
 /// Blocks keep their order.
 pub fn flow(func: &Function, with_code: bool) -> Result<Flow<'static>, Fault> {
     let printer = Printer::new(func);

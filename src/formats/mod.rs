@@ -9,11 +9,12 @@ mod diagnostic;
 mod excerpt;
 mod flow;
 pub mod ir;
+mod labels;
 mod problem;
 pub mod source;
 
 #[cfg(feature = "cli")]
-mod bril;
+pub mod bril;
 #[cfg(feature = "cli")]
 mod cfg;
 #[cfg(feature = "cli")]
@@ -22,6 +23,10 @@ pub mod clif;
 mod detect;
 #[cfg(feature = "cli")]
 mod dot;
+#[cfg(feature = "cli")]
+mod edges;
+#[cfg(feature = "cli")]
+mod entry;
 #[cfg(feature = "cli")]
 mod format;
 #[cfg(feature = "cli")]

@@ -143,7 +143,7 @@ impl Job<'_> {
         let (source, format) = (Source::read(path)?, self.args.format);
         let options = Options {
             with_code: matches!(format, ReportFormat::Dot | ReportFormat::Html),
-            unverified: false,
+            ..Options::default()
         };
         let mut flows = self
             .args

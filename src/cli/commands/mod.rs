@@ -3,12 +3,13 @@
 mod analyze;
 mod opt;
 mod run;
+mod selection;
 mod test;
 mod why;
 
-use crate::cli::args::{Cli, Command, Selection};
-use crate::cli::error::{Error, warn};
-use crate::formats::{Fault, Flow, Flows, Format, Options, Problem, Source, clif};
+use crate::cli::args::{Cli, Command};
+use crate::cli::error::Error;
+use crate::formats::clif;
 use crate::passes::Pipeline;
 use clap::CommandFactory;
 use std::io::Write;
@@ -38,47 +39,4 @@ fn pipeline(names: &str) -> Result<Pipeline, Error> {
     names
         .parse()
         .map_err(|error| Error::Usage(format!("{error}{hint}")))
-}
-
-impl Selection {
-    /// The chosen functions of `source`, each with the chosen entry.
-    fn flows<'a>(&'a self, source: &'a Source, options: Options) -> Result<Flows<'a>, Fault> {
-        let flows = Format::of(source, self.reading.input_format)?.flows(source, options);
-        let is_chosen = |flow: &Flow| {
-            self.function
-                .as_ref()
-                .is_none_or(|name| flow.name == *name || flow.name == without_sigil(name))
-        };
-        Ok(Box::new(
-            flows
-                .filter(move |flow| flow.as_ref().map_or(true, is_chosen))
-                .map(|flow| {
-                    let mut flow = flow?;
-                    if let Some(entry) = &self.entry {
-                        let entry = find_block(&flow, entry)?;
-                        flow.graph = flow.graph.with_entry(entry);
-                    } else if let Some(doubt) = &flow.doubt {
-                        warn(source, flow.fault(doubt));
-                    }
-                    Ok(flow)
-                }),
-        ))
-    }
-
-    fn nothing_found(&self) -> Problem {
-        match &self.function {
-            Some(name) => Problem::rule(format!("there is no function `{name}`")),
-            None => Problem::rule("there is no function or graph to analyze"),
-        }
-    }
-}
-
-/// People paste names as their files spell them.
-fn without_sigil(name: &str) -> &str {
-    name.strip_prefix(['%', '@', '.']).unwrap_or(name)
-}
-
-fn find_block(flow: &Flow, name: &str) -> Result<crate::formats::BlockId, Fault> {
-    flow.find(name)
-        .or_else(|fault| flow.find(without_sigil(name)).map_err(|_| fault))
 }

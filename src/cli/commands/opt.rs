@@ -5,7 +5,7 @@ use crate::cli::error::{Error, warn};
 use crate::cli::output::Output;
 use crate::cli::progress;
 use crate::cranelift::Step;
-use crate::formats::{Fault, Format, Problem, Source, clif};
+use crate::formats::{Fault, Format, Options, Problem, Source, clif};
 use crate::ir::Module;
 use crate::passes::Pipeline;
 use crate::report::html::{self, Page, Stage};
@@ -144,7 +144,7 @@ fn on_module(
 
 /// The result keeps the file's header and `; run:` lines, so that it is still a filetest.
 fn on_clif(args: &Opt, source: &Source, steps: &[Step], log: &mut Log) -> Result<String, Fault> {
-    let file = clif::File::parse(&source.text)?;
+    let file = clif::File::parse(&source.text).map_err(|fault| with_version(fault, source))?;
     let mut optimizer = file.optimizer();
     let mut printed = Vec::new();
     for mut parsed in file.functions {
@@ -165,6 +165,19 @@ fn on_clif(args: &Opt, source: &Source, steps: &[Step], log: &mut Log) -> Result
         printed.push(format!("{}{}", parsed.func, parsed.commands));
     }
     Ok(file.header.replace('\r', "") + &printed.join("\n"))
+}
+
+/// A file whose blocks and branches can be read is likely from another Cranelift.
+fn with_version(mut fault: Fault, source: &Source) -> Fault {
+    let mut flows = Format::Clif.flows(source, Options::default());
+    if flows.all(|flow| flow.is_ok()) {
+        fault.problem = Problem::rule(format!(
+            "{}; `opt` reads only the CLIF of Cranelift {}, while `analyze` and `why` take other versions too",
+            fault.problem,
+            crate::cranelift::codegen::VERSION
+        ));
+    }
+    fault
 }
 
 /// Cranelift's own filetests have functions that are invalid on purpose, so that is only a warning.

@@ -1,56 +1,77 @@
 //! `lindom why`: whether one block dominates another, with the evidence.
 
-use super::find_block;
 use crate::DominatorTree;
 use crate::cli::args::Why;
 use crate::cli::error::Error;
 use crate::cli::output::Output;
+use crate::cli::progress;
 use crate::formats::{BlockId, Fault, Flow, Options, Problem, Source, printable};
 use crate::graph::path_avoiding;
 use std::io::Write;
 
+/// The function that is asked about, and the two blocks.
+struct Question<'a> {
+    flow: Flow<'a>,
+    a: BlockId,
+    b: BlockId,
+}
+
 pub fn execute(args: &Why) -> Result<(), Error> {
-    crate::cli::progress::show(&format!("reading {}", args.file.display()));
+    progress::show(&format!("reading {}", args.file.display()));
     let source = Source::read(&args.file)?;
-    let (flow, a, b) = locate(args, &source).map_err(|fault| source.error(fault))?;
+    let question = locate(args, &source).map_err(|fault| source.error(fault))?;
     let mut out = Output::open(None)?;
-    writeln!(out, "{}", explain(&flow, a, b))?;
+    writeln!(out, "{}", explain(&question.flow, question.a, question.b))?;
     Ok(out.commit()?)
 }
 
-/// The one function that has both blocks.
-fn locate<'a>(args: &'a Why, source: &'a Source) -> Result<(Flow<'a>, BlockId, BlockId), Fault> {
+/// Finds the one function that has both blocks.
+fn locate<'a>(args: &'a Why, source: &'a Source) -> Result<Question<'a>, Fault> {
     // The question often comes from a function that fails to verify.
     let options = Options {
         unverified: true,
         ..Options::default()
     };
-    let (mut found, mut misses) = (None::<(Flow, _, _)>, Vec::new());
+    let mut found: Option<Question> = None;
+    let mut misses = Vec::new();
     for flow in args.selection.flows(source, options)? {
-        let flow = flow?;
-        match (
-            find_block(&flow, &args.a).and_then(|a| Ok((a, find_block(&flow, &args.b)?))),
-            &found,
-        ) {
-            (Ok(_), Some((first, ..))) => {
-                let message = format!(
-                    "`{}` and `{}` both have these blocks; choose one with --function",
-                    first.name, flow.name
-                );
-                return Err(Problem::rule(message).into());
+        let question = match ask(args, flow?) {
+            Ok(question) => question,
+            Err(miss) => {
+                misses.push(miss);
+                continue;
             }
-            (Ok((a, b)), None) => found = Some((flow, a, b)),
-            (Err(fault), _) => misses.push(fault),
+        };
+        let Some(first) = &found else {
+            found = Some(question);
+            continue;
+        };
+        // `--function f` also lets `f#2` through, but then means the first.
+        let chosen = args.selection.function.as_deref();
+        if chosen.is_none_or(|name| question.flow.is_called_exactly(name)) {
+            let message = format!(
+                "`{}` and `{}` both have these blocks; choose one with --function",
+                first.flow.name, question.flow.name
+            );
+            return Err(Problem::rule(message).into());
         }
     }
     found.ok_or_else(|| match misses.len() {
         0 => args.selection.nothing_found().into(),
         1 => misses.remove(0),
-        _ => Problem::rule(format!(
-            "no function has both a block `{}` and a block `{}`",
-            args.a, args.b
-        ))
-        .into(),
+        _ => {
+            let Why { a, b, .. } = args;
+            let message = format!("no function has both a block `{a}` and a block `{b}`");
+            Problem::rule(message).into()
+        }
+    })
+}
+
+fn ask<'a>(args: &Why, flow: Flow<'a>) -> Result<Question<'a>, Fault> {
+    Ok(Question {
+        a: flow.find(&args.a)?,
+        b: flow.find(&args.b)?,
+        flow,
     })
 }
 

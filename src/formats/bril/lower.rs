@@ -1,220 +1,321 @@
-//! From Bril to lindom's IR. Variables stay variables; the verifier checks the types.
+//! From Bril to lindom's IR. Variables stay variables.
+//!
+//! Both kinds of SSA become variables too. `set` writes a *shadow* variable and `get` reads it. A
+//! `phi` is a `get` of its own shadow, which each block that it names sets at its end. So the phis
+//! of a block read their arguments all at once.
 
-use super::{Function as Source, Instruction as Statement, Item, ops};
+use super::blocks::{Blocks, Body};
+use super::ops::{self, Operation, Takes};
+use super::program::{Function, Statement};
+use super::types::Type;
+use super::variables::{Declared, Functions, Variables, callee, takes};
 use crate::formats::{Fault, Problem};
-use crate::ir::{
-    Block, Callee, Edge, Function, Instruction, Module, Op, Signature, Type, Value, Variable,
-};
-use hashbrown::{HashMap, HashSet};
+use crate::ir::{self, Block, Callee, Edge, Instruction, Module, Op, Signature, Value, Variable};
+use hashbrown::HashMap;
 
-type Signatures<'a> = HashMap<&'a str, Signature>;
-
-pub(super) fn lower(sources: &[Source]) -> Result<Module, Fault> {
-    let mut signatures = Signatures::new();
+pub fn lower(sources: &[Function]) -> Result<Module, Fault> {
+    let mut functions = Functions::new();
     for source in sources {
-        let signature = Signature::new(source.params.iter().map(|param| param.1), source.result);
-        if signatures.insert(&source.name, signature).is_some() {
+        if functions.insert(&source.name, source).is_some() {
             return Err(Problem::Redefined("function", source.name.clone()).at(source.offset));
         }
     }
     sources
         .iter()
-        .map(|source| Lowering::function(source, &signatures))
+        .map(|source| lower_function(source, &functions))
         .collect()
 }
 
+fn signature(source: &Function) -> Signature {
+    let params = source.params.iter().map(|param| param.ty.lowered());
+    Signature::new(params, source.result.map(Type::lowered))
+}
+
+fn lower_function<'a>(
+    source: &'a Function,
+    functions: &'a Functions<'a>,
+) -> Result<ir::Function, Fault> {
+    let mut func = ir::Function::new(&source.name, signature(source));
+    let blocks = Blocks::of(source, &mut func)?;
+    let variables = Variables::declare_all(source, functions, &mut func)?;
+    let mut lowering = Lowering {
+        source,
+        functions,
+        func,
+        blocks: &blocks,
+        variables,
+        callees: HashMap::new(),
+        shadows: HashMap::new(),
+        phi_shadows: HashMap::new(),
+        phi_inputs: HashMap::new(),
+        current: blocks.bodies[0].block,
+        offset: source.offset,
+    };
+    for statement in source.statements() {
+        let declared = lowering.declare_shadow(statement);
+        declared.map_err(|problem| problem.at(statement.offset))?;
+    }
+    lowering.params()?;
+    for (index, body) in blocks.bodies.iter().enumerate() {
+        let next = blocks.bodies.get(index + 1).map(|next| next.block);
+        lowering.body(body, next)?;
+    }
+    Ok(lowering.func)
+}
+
+/// What a block hands to a phi.
+struct PhiInput {
+    shadow: Variable,
+    arg: Variable,
+}
+
 struct Lowering<'a> {
-    func: Function,
-    signatures: &'a Signatures<'a>,
-    variables: HashMap<&'a str, Variable>,
-    labels: HashMap<&'a str, Block>,
+    source: &'a Function,
+    functions: &'a Functions<'a>,
+    func: ir::Function,
+    blocks: &'a Blocks<'a>,
+    variables: Variables<'a>,
     callees: HashMap<&'a str, Callee>,
+    /// By the name of a `get`.
+    shadows: HashMap<&'a str, Declared>,
+    /// By the offset of a `phi`.
+    phi_shadows: HashMap<usize, Variable>,
+    phi_inputs: HashMap<Block, Vec<PhiInput>>,
     current: Block,
     /// Of the statement at hand.
     offset: usize,
 }
 
-fn statements(source: &Source) -> impl Iterator<Item = (usize, &Statement)> {
-    source.items.iter().filter_map(|(offset, item)| match item {
-        Item::Instruction(statement) => Some((*offset, statement)),
-        Item::Label(_) => None,
-    })
-}
-
 impl<'a> Lowering<'a> {
-    fn function(source: &'a Source, signatures: &'a Signatures<'a>) -> Result<Function, Fault> {
-        let mut func = Function::new(&source.name, signatures[&*source.name].clone());
-        let (starts, labels) = blocks(source, &mut func)?;
-        let (variables, callees) = (HashMap::new(), HashMap::new());
-        let current = func.blocks().next().expect("there is an entry");
-        let mut this = Self {
-            func,
-            signatures,
-            variables,
-            labels,
-            callees,
-            current,
-            offset: source.offset,
-        };
+    fn declare_shadow(&mut self, statement: &'a Statement) -> Result<(), Problem> {
+        if !matches!(&*statement.op, "get" | "phi") {
+            return Ok(());
+        }
+        let (dest, ty) = self.dest(statement)?;
+        let variable = self
+            .func
+            .declare_variable(&format!("{dest}.shadow"), ty.lowered());
+        if statement.op == "get" {
+            self.shadows.insert(dest, Declared { variable, ty });
+            return Ok(());
+        }
 
-        for (name, ty) in &source.params {
-            if this.variables.contains_key(&**name) {
-                return Err(Problem::Redefined("parameter", name.clone()).at(source.offset));
+        self.phi_shadows.insert(statement.offset, variable);
+        if statement.args.len() != statement.labels.len() {
+            return Err(Problem::rule("`phi` takes one label for each argument"));
+        }
+        for (arg, label) in statement.args.iter().zip(&statement.labels) {
+            let block = self.blocks.labelled(label)?;
+            // Tools write a name such as `__undefined` for a path without a value.
+            if let Some(declared) = self.variables.find(arg) {
+                self.variables
+                    .check_args("phi", std::slice::from_ref(arg), &[takes(ty)])?;
+                self.phi_inputs.entry(block).or_default().push(PhiInput {
+                    shadow: variable,
+                    arg: declared.variable,
+                });
             }
-            this.declare(name, *ty)
-                .map_err(|problem| problem.at(source.offset))?;
-            let param = this.func.append_param(current, name, *ty);
-            this.emit(Op::Write(this.variables[&**name]), &[param]);
-        }
-        for (offset, statement) in statements(source) {
-            // An unknown operation is the cause of whatever else is wrong with its statement.
-            let ty = this
-                .implied_type(statement)
-                .map_err(|problem| problem.at(offset))?;
-            if let Some(dest) = &statement.dest {
-                let ty = statement
-                    .ty
-                    .or(ty)
-                    .ok_or(Problem::rule("this result needs a type"));
-                ty.and_then(|ty| this.declare(dest, ty))
-                    .map_err(|problem| problem.at(offset))?;
-            }
-        }
-        for ((offset, item), start) in source.items.iter().zip(starts) {
-            this.offset = *offset;
-            if let Some(block) = start.filter(|&block| block != this.current) {
-                this.terminate(Instruction::branch(Op::Jump, &[], [block.into()]));
-                this.current = block;
-            }
-            if let Item::Instruction(statement) = item {
-                this.statement(statement)
-                    .map_err(|problem| problem.at(*offset))?;
-            }
-        }
-        // To run off the end is an error only if it happens, and only where a result is due.
-        this.terminate(Instruction::new(
-            if source.result.is_some() {
-                Op::Trap
-            } else {
-                Op::Return
-            },
-            &[],
-        ));
-        Ok(this.func)
-    }
-
-    /// The type of the result, for a statement that does not declare it.
-    fn implied_type(&self, statement: &Statement) -> Result<Option<Type>, Problem> {
-        Ok(match &*statement.op {
-            "const" => statement.value.map(|value| value.ty()),
-            "id" => statement
-                .args
-                .first()
-                .and_then(|arg| self.variables.get(&**arg))
-                .map(|&arg| self.func.variable_type(arg)),
-            "call" => statement
-                .funcs
-                .first()
-                .and_then(|name| self.signatures.get(&**name)?.result()),
-            "load" | "bitcast" | "nop" => None,
-            name => ops::plain(name)?.1,
-        })
-    }
-
-    fn declare(&mut self, name: &'a str, ty: Type) -> Result<(), Problem> {
-        let variable = *self
-            .variables
-            .entry(name)
-            .or_insert_with(|| self.func.declare_variable(name, ty));
-        match self.func.variable_type(variable) {
-            earlier if earlier == ty => Ok(()),
-            earlier => Err(Problem::rule(format!(
-                "`{name}` has the type {ty} here, but {earlier} before"
-            ))),
-        }
-    }
-
-    fn statement(&mut self, statement: &'a Statement) -> Result<(), Problem> {
-        let mut args = Vec::new();
-        for name in &statement.args {
-            let variable = *self
-                .variables
-                .get(&**name)
-                .ok_or_else(|| Problem::Undefined("variable", name.clone()))?;
-            let value = self.emit(Op::Read(variable), &[]);
-            args.extend(if ops::compares_chars(&statement.op) {
-                self.emit(Op::CharToInt, value.as_slice())
-            } else {
-                value
-            });
-        }
-        let dest = statement
-            .dest
-            .as_deref()
-            .map(|name| (name, self.variables[name]));
-        let ty = dest
-            .map(|dest| self.func.variable_type(dest.1))
-            .ok_or(Problem::rule("this operation needs a destination"));
-        let op = match &*statement.op {
-            "nop" => return Ok(()),
-            "const" => Op::Const(
-                statement
-                    .value
-                    .ok_or(Problem::rule("this constant has no value"))?,
-            ),
-            "id" => Op::Copy(ty?),
-            "load" => Op::Load(ty?),
-            "bitcast" => match (args.first().map(|&arg| self.func.value_type(arg)), ty?) {
-                (Some(Type::I64), Type::F64) => Op::BitsToFloat,
-                (Some(Type::F64), Type::I64) => Op::FloatToBits,
-                (_, ty) => Op::Copy(ty),
-            },
-            "call" => Op::Call(self.callee(&statement.funcs)?),
-            name => ops::plain(name)?.0,
-        };
-        if op == Op::Store {
-            args.reverse();
-        }
-        let expected = usize::from(op == Op::Jump) + 2 * usize::from(op == Op::Brif);
-        if statement.labels.len() != expected {
-            return Err(Problem::rule(format!(
-                "`{}` takes {expected} labels, not {}",
-                statement.op,
-                statement.labels.len()
-            )));
-        }
-        let edge = |label: &String| {
-            self.labels
-                .get(&**label)
-                .map(|&block| Edge::from(block))
-                .ok_or_else(|| Problem::Undefined("label", label.clone()))
-        };
-        let edges: Vec<_> = statement
-            .labels
-            .iter()
-            .map(edge)
-            .collect::<Result<_, _>>()?;
-        let result = self.append(Instruction::branch(op, &args, edges));
-        if let Some((name, variable)) = dest {
-            let result = result.ok_or(Problem::rule("this operation has no result"))?;
-            self.func.set_name(result, name);
-            self.emit(Op::Write(variable), &[result]);
         }
         Ok(())
     }
 
-    fn callee(&mut self, funcs: &'a [String]) -> Result<Callee, Problem> {
-        let [name] = funcs else {
-            return Err(Problem::rule("`call` takes one function"));
+    fn params(&mut self) -> Result<(), Problem> {
+        for param in &self.source.params {
+            let value = self
+                .func
+                .append_param(self.current, &param.name, param.ty.lowered());
+            self.emit(
+                Op::Write(self.variables.get(&param.name)?.variable),
+                &[value],
+            );
+        }
+        Ok(())
+    }
+
+    fn body(&mut self, body: &Body<'a>, next: Option<Block>) -> Result<(), Fault> {
+        self.current = body.block;
+        for statement in &body.statements {
+            self.offset = statement.offset;
+            if statement.is_terminator() {
+                self.feed_phis();
+            }
+            self.statement(statement)
+                .map_err(|problem| problem.at(statement.offset))?;
+        }
+        if body.has_terminator() {
+            return Ok(());
+        }
+        self.feed_phis();
+        self.append(match next {
+            Some(next) => Instruction::branch(Op::Jump, &[], [next.into()]),
+            // To run off the end is an error only if it happens, and only where a result is due.
+            None if self.source.result.is_some() => Instruction::new(Op::Trap, &[]),
+            None => Instruction::new(Op::Return, &[]),
+        });
+        Ok(())
+    }
+
+    fn feed_phis(&mut self) {
+        for input in self.phi_inputs.remove(&self.current).unwrap_or_default() {
+            let value = self.emit(Op::Read(input.arg), &[]);
+            self.emit(Op::Write(input.shadow), value.as_slice());
+        }
+    }
+
+    fn statement(&mut self, statement: &'a Statement) -> Result<(), Problem> {
+        let operation = ops::operation(&statement.op)?;
+        let args = match operation {
+            Operation::Phi => &[],
+            Operation::Set => statement.args.get(1..).unwrap_or_default(),
+            _ => &statement.args[..],
         };
-        let signature = self
-            .signatures
-            .get(&**name)
-            .ok_or_else(|| Problem::Undefined("function", name.clone()))?;
-        Ok(*self
-            .callees
-            .entry(name)
-            .or_insert_with(|| self.func.declare_callee(name, signature.clone())))
+        let compares_chars = matches!(&*statement.op, "ceq" | "clt" | "cle" | "cgt" | "cge");
+        let variables: Vec<_> = args
+            .iter()
+            .map(|arg| self.variables.get(arg))
+            .collect::<Result<_, _>>()?;
+        let op = self.checked_op(operation, statement)?;
+        let edges = self.blocks.targets(statement)?;
+        let Some(op) = op else {
+            return Ok(());
+        };
+
+        let mut values = Vec::new();
+        for declared in variables {
+            let mut value = self.emit(Op::Read(declared.variable), &[]);
+            if compares_chars {
+                value = self.emit(Op::CharToInt, value.as_slice());
+            }
+            values.extend(value);
+        }
+        if op == Op::Store {
+            values.reverse();
+        }
+        let result = self.append(Instruction::branch(
+            op,
+            &values,
+            edges.into_iter().map(Edge::from),
+        ));
+        match &statement.dest {
+            Some(dest) => self.assign(statement, dest, result),
+            None => Ok(()),
+        }
+    }
+
+    fn assign(
+        &mut self,
+        statement: &Statement,
+        dest: &str,
+        result: Option<Value>,
+    ) -> Result<(), Problem> {
+        let giver = match &statement.funcs[..] {
+            [callee] => format!("@{callee}"),
+            _ => statement.op.clone(),
+        };
+        let Some(result) = result else {
+            return Err(Problem::rule(format!("`{giver}` has no result")));
+        };
+        self.variables
+            .check_dest(&giver, self.func.value_type(result), dest)?;
+        self.func.set_name(result, dest);
+        self.emit(Op::Write(self.variables.get(dest)?.variable), &[result]);
+        Ok(())
+    }
+
+    /// Checks the arguments, and gives the instruction that does the work, if there is any.
+    fn checked_op(
+        &mut self,
+        operation: Operation,
+        statement: &'a Statement,
+    ) -> Result<Option<Op>, Problem> {
+        let check = |takes: &[Takes]| {
+            self.variables
+                .check_args(&statement.op, &statement.args, takes)
+        };
+        let dest_type = self.dest(statement).map(|(_, ty)| ty);
+        Ok(Some(match operation {
+            Operation::Nop => return Ok(None),
+            Operation::Set => return self.set(statement),
+            Operation::Call => Op::Call(self.call(statement)?),
+            Operation::Print => Op::Print,
+            Operation::Phi => Op::Read(self.phi_shadows[&statement.offset]),
+            Operation::Plain { op, takes, .. } => {
+                check(takes)?;
+                op
+            }
+            Operation::Const => {
+                check(&[])?;
+                Op::Const(
+                    statement
+                        .value
+                        .ok_or(Problem::rule("this constant has no value"))?,
+                )
+            }
+            Operation::Undef => {
+                check(&[])?;
+                Op::Undef(dest_type?.lowered())
+            }
+            Operation::Get => {
+                check(&[])?;
+                Op::Read(self.shadows[self.dest(statement)?.0].variable)
+            }
+            Operation::Id => {
+                let ty = dest_type?;
+                check(&[takes(ty)])?;
+                Op::Copy(ty.lowered())
+            }
+            Operation::Load => {
+                check(&[Takes::Pointer])?;
+                Op::Load(dest_type?.lowered())
+            }
+            Operation::Bitcast => self.bitcast(statement, dest_type?)?,
+            Operation::Ret => {
+                check(self.source.result.map(takes).as_slice())?;
+                Op::Return
+            }
+        }))
+    }
+
+    /// A `set` that nothing gets does nothing.
+    fn set(&self, statement: &Statement) -> Result<Option<Op>, Problem> {
+        let [name, _] = &statement.args[..] else {
+            return Err(Problem::rule("`set` takes a shadow variable and a value"));
+        };
+        let Some(shadow) = self.shadows.get(&**name) else {
+            return Ok(None);
+        };
+        self.variables
+            .check_args("set", &statement.args[1..], &[takes(shadow.ty)])?;
+        Ok(Some(Op::Write(shadow.variable)))
+    }
+
+    fn bitcast(&self, statement: &Statement, to: Type) -> Result<Op, Problem> {
+        self.variables
+            .check_args("bitcast", &statement.args, &[Takes::Anything])?;
+        let from = self.variables.get(&statement.args[0])?.ty;
+        match (from.lowered(), to.lowered()) {
+            (ir::Type::I64, ir::Type::F64) => Ok(Op::BitsToFloat),
+            (ir::Type::F64, ir::Type::I64) => Ok(Op::FloatToBits),
+            (from, to) if from == to => Ok(Op::Copy(to)),
+            _ => Err(Problem::rule(format!(
+                "`bitcast` cannot turn {from} into {to}"
+            ))),
+        }
+    }
+
+    fn call(&mut self, statement: &Statement) -> Result<Callee, Problem> {
+        let target = callee(statement, self.functions)?;
+        let params: Vec<_> = target.params.iter().map(|param| takes(param.ty)).collect();
+        self.variables
+            .check_args(&format!("@{}", target.name), &statement.args, &params)?;
+        let declare = || self.func.declare_callee(&target.name, signature(target));
+        Ok(*self.callees.entry(&target.name).or_insert_with(declare))
+    }
+
+    fn dest(&self, statement: &'a Statement) -> Result<(&'a str, Type), Problem> {
+        let dest = statement.dest.as_deref();
+        let dest = dest.ok_or(Problem::rule("this operation needs a destination"))?;
+        Ok((dest, self.variables.get(dest)?.ty))
     }
 
     fn emit(&mut self, op: Op, args: &[Value]) -> Option<Value> {
@@ -226,48 +327,4 @@ impl<'a> Lowering<'a> {
         self.func.set_source_offset(inst, self.offset);
         self.func.result(inst)
     }
-
-    /// Ends the current block, unless it has ended.
-    fn terminate(&mut self, terminator: Instruction) {
-        if self.func.terminator(self.current).is_none() {
-            self.append(terminator);
-        }
-    }
-}
-
-type Labels<'a> = HashMap<&'a str, Block>;
-
-/// Makes the blocks. Gives the one that starts at each item, if any, and the labelled ones by name.
-fn blocks<'a>(
-    source: &'a Source,
-    func: &mut Function,
-) -> Result<(Vec<Option<Block>>, Labels<'a>), Fault> {
-    let targets: HashSet<_> = statements(source)
-        .flat_map(|(_, statement)| &statement.labels)
-        .collect();
-    let is_entry_label =
-        |(_, item): &(usize, Item)| matches!(item, Item::Label(label) if label == "entry");
-    // A first label is the entry, unless something jumps to it.
-    if !matches!(source.items.first(), Some((_, Item::Label(first))) if !targets.contains(first)) {
-        func.append_block(if source.items.iter().any(is_entry_label) {
-            ""
-        } else {
-            "entry"
-        });
-    }
-    let (mut starts, mut labels, mut has_ended) = (Vec::new(), Labels::new(), false);
-    for (offset, item) in &source.items {
-        starts.push(match item {
-            Item::Label(label) => {
-                let block = func.append_block(label);
-                if labels.insert(label, block).is_some() {
-                    return Err(Problem::Redefined("label", label.clone()).at(*offset));
-                }
-                Some(block)
-            }
-            Item::Instruction(_) => has_ended.then(|| func.append_block("")),
-        });
-        has_ended = matches!(item, Item::Instruction(statement) if matches!(&*statement.op, "jmp" | "br" | "ret"));
-    }
-    Ok((starts, labels))
 }

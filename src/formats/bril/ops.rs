@@ -5,47 +5,103 @@ use crate::formats::Problem;
 use crate::ir::Condition::{Eq, Ge, Gt, Le, Lt};
 use crate::ir::{Op, Type};
 
-/// An operation that maps to one instruction, and its result type if that is always the same.
-pub(super) fn plain(name: &str) -> Result<(Op, Option<Type>), Problem> {
-    let (int, float, bool) = (Some(Type::I64), Some(Type::F64), Some(Type::Bool));
+/// What an operation accepts as one argument.
+#[derive(Clone, Copy)]
+pub enum Takes {
+    Type(Type),
+    Pointer,
+    Anything,
+}
+
+#[derive(Clone, Copy)]
+pub enum Operation {
+    /// One that becomes the same instruction, with the same types, wherever it stands.
+    Plain {
+        op: Op,
+        takes: &'static [Takes],
+        gives: Option<Type>,
+    },
+    Bitcast,
+    Call,
+    Const,
+    Get,
+    Id,
+    Load,
+    Nop,
+    Phi,
+    Print,
+    Ret,
+    Set,
+    Undef,
+}
+
+const INT: Takes = Takes::Type(Type::I64);
+const FLOAT: Takes = Takes::Type(Type::F64);
+const BOOL: Takes = Takes::Type(Type::Bool);
+const CHAR: Takes = Takes::Type(Type::Char);
+
+pub fn operation(name: &str) -> Result<Operation, Problem> {
     Ok(match name {
-        "add" | "ptradd" => (Op::Iadd, int),
-        "sub" => (Op::Isub, int),
-        "mul" => (Op::Imul, int),
-        "div" => (Op::Sdiv, int),
-        "eq" | "ceq" => (Op::Icmp(Eq), bool),
-        "lt" | "clt" => (Op::Icmp(Lt), bool),
-        "le" | "cle" => (Op::Icmp(Le), bool),
-        "gt" | "cgt" => (Op::Icmp(Gt), bool),
-        "ge" | "cge" => (Op::Icmp(Ge), bool),
-        "not" => (Op::Not, bool),
-        "and" => (Op::And, bool),
-        "or" => (Op::Or, bool),
-        "fadd" => (Op::Fadd, float),
-        "fsub" => (Op::Fsub, float),
-        "fmul" => (Op::Fmul, float),
-        "fdiv" => (Op::Fdiv, float),
-        "feq" => (Op::Fcmp(Eq), bool),
-        "flt" => (Op::Fcmp(Lt), bool),
-        "fle" => (Op::Fcmp(Le), bool),
-        "fgt" => (Op::Fcmp(Gt), bool),
-        "fge" => (Op::Fcmp(Ge), bool),
-        "char2int" => (Op::CharToInt, int),
-        "int2char" => (Op::IntToChar, Some(Type::Char)),
-        "float2bits" => (Op::FloatToBits, int),
-        "bits2float" => (Op::BitsToFloat, float),
-        "alloc" => (Op::Alloc, int),
-        "free" => (Op::Free, None),
-        "store" => (Op::Store, None),
-        "print" => (Op::Print, None),
-        "jmp" => (Op::Jump, None),
-        "br" => (Op::Brif, None),
-        "ret" => (Op::Return, None),
-        _ => return Err(unsupported("a Bril operation", name)),
+        "bitcast" => Operation::Bitcast,
+        "call" => Operation::Call,
+        "const" => Operation::Const,
+        "get" => Operation::Get,
+        "id" => Operation::Id,
+        "load" => Operation::Load,
+        "nop" => Operation::Nop,
+        "phi" => Operation::Phi,
+        "print" => Operation::Print,
+        "ret" => Operation::Ret,
+        "set" => Operation::Set,
+        "undef" => Operation::Undef,
+        _ => plain(name).ok_or_else(|| unsupported("a Bril operation", name))?,
     })
 }
 
-/// Whether the operands are characters, which compare by their code points.
-pub(super) fn compares_chars(name: &str) -> bool {
-    matches!(name, "ceq" | "clt" | "cle" | "cgt" | "cge")
+fn plain(name: &str) -> Option<Operation> {
+    let giving = |gives| move |op, takes| Operation::Plain { op, takes, gives };
+    let int = giving(Some(Type::I64));
+    let float = giving(Some(Type::F64));
+    let bool = giving(Some(Type::Bool));
+    let char = giving(Some(Type::Char));
+    let effect = giving(None);
+    Some(match name {
+        "add" => int(Op::Iadd, &[INT, INT][..]),
+        "sub" => int(Op::Isub, &[INT, INT]),
+        "mul" => int(Op::Imul, &[INT, INT]),
+        "div" => int(Op::Sdiv, &[INT, INT]),
+        "eq" => bool(Op::Icmp(Eq), &[INT, INT]),
+        "lt" => bool(Op::Icmp(Lt), &[INT, INT]),
+        "le" => bool(Op::Icmp(Le), &[INT, INT]),
+        "gt" => bool(Op::Icmp(Gt), &[INT, INT]),
+        "ge" => bool(Op::Icmp(Ge), &[INT, INT]),
+        "not" => bool(Op::Not, &[BOOL]),
+        "and" => bool(Op::And, &[BOOL, BOOL]),
+        "or" => bool(Op::Or, &[BOOL, BOOL]),
+        "fadd" => float(Op::Fadd, &[FLOAT, FLOAT]),
+        "fsub" => float(Op::Fsub, &[FLOAT, FLOAT]),
+        "fmul" => float(Op::Fmul, &[FLOAT, FLOAT]),
+        "fdiv" => float(Op::Fdiv, &[FLOAT, FLOAT]),
+        "feq" => bool(Op::Fcmp(Eq), &[FLOAT, FLOAT]),
+        "flt" => bool(Op::Fcmp(Lt), &[FLOAT, FLOAT]),
+        "fle" => bool(Op::Fcmp(Le), &[FLOAT, FLOAT]),
+        "fgt" => bool(Op::Fcmp(Gt), &[FLOAT, FLOAT]),
+        "fge" => bool(Op::Fcmp(Ge), &[FLOAT, FLOAT]),
+        "ceq" => bool(Op::Icmp(Eq), &[CHAR, CHAR]),
+        "clt" => bool(Op::Icmp(Lt), &[CHAR, CHAR]),
+        "cle" => bool(Op::Icmp(Le), &[CHAR, CHAR]),
+        "cgt" => bool(Op::Icmp(Gt), &[CHAR, CHAR]),
+        "cge" => bool(Op::Icmp(Ge), &[CHAR, CHAR]),
+        "char2int" => int(Op::CharToInt, &[CHAR]),
+        "int2char" => char(Op::IntToChar, &[INT]),
+        "float2bits" => int(Op::FloatToBits, &[FLOAT]),
+        "bits2float" => float(Op::BitsToFloat, &[INT]),
+        "alloc" => int(Op::Alloc, &[INT]),
+        "ptradd" => int(Op::Iadd, &[Takes::Pointer, INT]),
+        "free" => effect(Op::Free, &[Takes::Pointer]),
+        "store" => effect(Op::Store, &[Takes::Pointer, Takes::Anything]),
+        "jmp" => effect(Op::Jump, &[]),
+        "br" => effect(Op::Brif, &[BOOL]),
+        _ => return None,
+    })
 }

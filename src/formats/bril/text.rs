@@ -1,16 +1,16 @@
 //! Bril's text form.
 
-use super::{Function, Instruction, Item, base_type, number, unsupported};
+use super::program::{Function, Item, Param, Statement};
+use super::types::{Type, number};
+use super::unsupported;
 use crate::formats::{Fault, MAX_NESTING, Problem};
-use crate::ir::{Scalar, Type};
+use crate::ir::Scalar;
+use crate::ir::text::cursor::{Cursor, Syntax, char_len, skip_to_line_end, word_len};
 
-#[derive(Clone)]
-struct Parser<'a> {
-    text: &'a str,
-    /// The next token. It is empty at the end of the file.
-    token: &'a str,
-    offset: usize,
-}
+#[derive(Clone, Default)]
+struct Bril;
+
+type Lexer<'a> = Cursor<'a, Bril>;
 
 fn is_word_char(c: char) -> bool {
     c.is_ascii_alphanumeric()
@@ -18,176 +18,167 @@ fn is_word_char(c: char) -> bool {
         || !(c.is_ascii() || c.is_whitespace())
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Function>, Fault> {
-    let (mut parser, mut functions) = (
-        Parser {
-            text,
-            token: "",
-            offset: 0,
-        },
-        Vec::new(),
-    );
-    parser.advance();
-    while !parser.token.is_empty() {
-        functions.push(parser.function()?);
+impl Syntax for Bril {
+    type Error = Fault;
+
+    fn skip<'a>(&self, mut text: &'a str) -> &'a str {
+        loop {
+            text = text.trim_start();
+            if !text.starts_with('#') {
+                return text;
+            }
+            text = skip_to_line_end(text);
+        }
+    }
+
+    fn token_len(text: &str) -> usize {
+        let mut chars = text.chars();
+        match [(); 4].map(|()| chars.next()) {
+            [Some('\''), Some('\\'), Some(escaped), Some('\'')] => 3 + escaped.len_utf8(),
+            [Some('\''), Some(c), Some('\''), _] => 2 + c.len_utf8(),
+            [Some(c), ..] if c == '@' || is_word_char(c) => word_len(text, is_word_char),
+            _ => char_len(text),
+        }
+    }
+
+    fn expected(lexer: &Lexer, what: &'static str) -> Fault {
+        unsupported(what, lexer.peek()).at(lexer.offset())
+    }
+}
+
+pub fn parse(text: &str) -> Result<Vec<Function>, Fault> {
+    let mut lexer = Lexer::starting_at(text, 0);
+    let mut functions = Vec::new();
+    while !lexer.is("") {
+        functions.push(function(&mut lexer)?);
     }
     Ok(functions)
 }
 
-impl<'a> Parser<'a> {
-    fn advance(&mut self) -> &'a str {
-        let mut rest = self.text[self.offset + self.token.len()..].trim_start();
-        while rest.starts_with('#') {
-            rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start();
+fn name(lexer: &mut Lexer, sigil: &str, what: &'static str) -> Result<String, Fault> {
+    match lexer.peek().strip_prefix(sigil) {
+        Some(name) if name.starts_with(is_word_char) => {
+            lexer.advance();
+            Ok(name.into())
         }
-        let mut chars = rest.chars();
-        let len = match [(); 4].map(|()| chars.next()) {
-            [Some('\''), Some('\\'), Some(escaped), Some('\'')] => 3 + escaped.len_utf8(),
-            [Some('\''), Some(c), Some('\''), _] => 2 + c.len_utf8(),
-            [Some(c), ..] if c == '@' || is_word_char(c) => rest
-                .char_indices()
-                .skip(1)
-                .find(|&(_, c)| !is_word_char(c))
-                .map_or(rest.len(), |(end, _)| end),
-            [first, ..] => first.map_or(0, char::len_utf8),
-        };
-        self.offset = self.text.len() - rest.len();
-        std::mem::replace(&mut self.token, &rest[..len])
-    }
-
-    fn eat(&mut self, token: &str) -> bool {
-        self.token == token && self.advance() == token
-    }
-
-    fn expected(&self, what: &'static str) -> Fault {
-        unsupported(what, self.token).at(self.offset)
-    }
-
-    /// `quoted` is the token in backticks, as the error shows it.
-    fn expect(&mut self, quoted: &'static str) -> Result<(), Fault> {
-        if self.eat(quoted.trim_matches('`')) {
-            Ok(())
-        } else {
-            Err(self.expected(quoted))
-        }
-    }
-
-    fn name(&mut self, sigil: &str, what: &'static str) -> Result<String, Fault> {
-        let name = self
-            .token
-            .strip_prefix(sigil)
-            .filter(|name| name.starts_with(is_word_char));
-        let name = name.ok_or_else(|| self.expected(what))?;
-        self.advance();
-        Ok(name.into())
-    }
-
-    fn function(&mut self) -> Result<Function, Fault> {
-        let (offset, name) = (self.offset, self.name("@", "a function, such as `@main`")?);
-        let (mut params, mut items) = (Vec::new(), Vec::new());
-        if self.eat("(") {
-            while !self.eat(")") {
-                if !params.is_empty() {
-                    self.expect("`,`")?;
-                }
-                params.push((
-                    self.name("", "a parameter")?,
-                    self.annotation()?.ok_or_else(|| self.expected("`:`"))?,
-                ));
-            }
-        }
-        let result = self.annotation()?;
-        self.expect("`{`")?;
-        while !self.eat("}") {
-            items.push((self.offset, self.item()?));
-        }
-        Ok(Function {
-            name,
-            offset,
-            params,
-            result,
-            items,
-        })
-    }
-
-    fn annotation(&mut self) -> Result<Option<Type>, Fault> {
-        if !self.eat(":") {
-            return Ok(None);
-        }
-        let mut pointers = 0;
-        while self.eat("ptr") {
-            pointers += 1;
-            if pointers > MAX_NESTING {
-                return Err(Problem::Limit(MAX_NESTING, "nested pointer types").at(self.offset));
-            }
-            self.expect("`<`")?;
-        }
-        let base = base_type(self.token).map_err(|problem| problem.at(self.offset))?;
-        self.advance();
-        (0..pointers).try_for_each(|_| self.expect("`>`"))?;
-        Ok(Some(if pointers > 0 { Type::I64 } else { base }))
-    }
-
-    fn item(&mut self) -> Result<Item, Fault> {
-        if self.token.starts_with('.') {
-            let label = self.name(".", "a label")?;
-            return self.expect("`:`").map(|()| Item::Label(label));
-        }
-        let mut instruction = Instruction {
-            op: self.name("", "an instruction or `}`")?,
-            ..Instruction::default()
-        };
-        if matches!(self.token, ":" | "=") {
-            instruction.ty = self.annotation()?;
-            self.expect("`=`")?;
-            instruction.dest = Some(std::mem::replace(
-                &mut instruction.op,
-                self.name("", "an operation")?,
-            ));
-        }
-        if instruction.op == "const" {
-            instruction.value = Some(
-                literal(self.token, instruction.ty).map_err(|problem| problem.at(self.offset))?,
-            );
-            self.advance();
-        }
-        while !self.eat(";") {
-            match self.token.chars().next() {
-                Some('@') => instruction.funcs.push(self.name("@", "a function")?),
-                Some('.') => instruction.labels.push(self.name(".", "a label")?),
-                _ => instruction.args.push(self.name("", "`;`")?),
-            }
-        }
-        Ok(Item::Instruction(instruction))
+        _ => Err(lexer.expected(what)),
     }
 }
 
-fn literal(token: &str, ty: Option<Type>) -> Result<Scalar, Problem> {
-    let Some(quoted) = token
-        .strip_prefix('\'')
-        .and_then(|rest| rest.strip_suffix('\''))
-    else {
-        return token
-            .parse()
-            .map(Scalar::Bool)
-            .or_else(|_| number(token, ty));
+fn function(lexer: &mut Lexer) -> Result<Function, Fault> {
+    let mut function = Function {
+        offset: lexer.offset(),
+        name: name(lexer, "@", "a function, such as `@main`")?,
+        params: params(lexer)?,
+        result: annotation(lexer)?,
+        items: Vec::new(),
     };
-    let escapes = [
-        ("\\0", '\0'),
-        ("\\a", '\x07'),
-        ("\\b", '\x08'),
-        ("\\t", '\t'),
-        ("\\n", '\n'),
-        ("\\v", '\x0b'),
-        ("\\f", '\x0c'),
-        ("\\r", '\r'),
-    ];
-    let escaped = escapes
-        .into_iter()
-        .find(|escape| escape.0 == quoted)
-        .map(|escape| escape.1);
-    escaped
-        .or(quoted.parse().ok())
-        .map(Scalar::Char)
-        .ok_or_else(|| Problem::expected("a character", token))
+    lexer.expect("`{`")?;
+    while !lexer.eat("}") {
+        function.items.push(item(lexer)?);
+    }
+    Ok(function)
+}
+
+fn params(lexer: &mut Lexer) -> Result<Vec<Param>, Fault> {
+    let mut params = Vec::new();
+    if !lexer.eat("(") {
+        return Ok(params);
+    }
+    while !lexer.eat(")") {
+        if !params.is_empty() {
+            lexer.expect("`,`")?;
+        }
+        let name = name(lexer, "", "a parameter")?;
+        let ty = annotation(lexer)?.ok_or_else(|| lexer.expected("`:`"))?;
+        params.push(Param { name, ty });
+    }
+    Ok(params)
+}
+
+fn annotation(lexer: &mut Lexer) -> Result<Option<Type>, Fault> {
+    if !lexer.eat(":") {
+        return Ok(None);
+    }
+    let mut pointers = 0;
+    while lexer.eat("ptr") {
+        pointers += 1;
+        if pointers > MAX_NESTING {
+            return Err(Problem::Limit(MAX_NESTING, "nested pointer types").at(lexer.offset()));
+        }
+        lexer.expect("`<`")?;
+    }
+    let pointee = Type::named(lexer.peek()).map_err(|problem| problem.at(lexer.offset()))?;
+    lexer.advance();
+    for _ in 0..pointers {
+        lexer.expect("`>`")?;
+    }
+    Ok(Some(Type {
+        pointers,
+        ..pointee
+    }))
+}
+
+fn item(lexer: &mut Lexer) -> Result<Item, Fault> {
+    if !lexer.peek().starts_with('.') {
+        return statement(lexer).map(Item::Statement);
+    }
+    let offset = lexer.offset();
+    let name = name(lexer, ".", "a label")?;
+    lexer.expect("`:`")?;
+    Ok(Item::Label { name, offset })
+}
+
+fn statement(lexer: &mut Lexer) -> Result<Statement, Fault> {
+    let mut statement = Statement {
+        offset: lexer.offset(),
+        ..Statement::default()
+    };
+    let first = name(lexer, "", "an instruction or `}`")?;
+    if matches!(lexer.peek(), ":" | "=") {
+        statement.dest = Some(first);
+        statement.ty = annotation(lexer)?;
+        lexer.expect("`=`")?;
+        statement.op = name(lexer, "", "an operation")?;
+    } else {
+        statement.op = first;
+    }
+    if statement.op == "const" {
+        let value = literal(lexer.peek(), statement.ty);
+        statement.value = Some(value.map_err(|problem| problem.at(lexer.offset()))?);
+        lexer.advance();
+    }
+    while !lexer.eat(";") {
+        match lexer.peek().chars().next() {
+            Some('@') => statement.funcs.push(name(lexer, "@", "a function")?),
+            Some('.') => statement.labels.push(name(lexer, ".", "a label")?),
+            _ => statement.args.push(name(lexer, "", "`;`")?),
+        }
+    }
+    Ok(statement)
+}
+
+fn literal(token: &str, ty: Option<Type>) -> Result<Scalar, Problem> {
+    if let Ok(truth) = token.parse() {
+        return Ok(Scalar::Bool(truth));
+    }
+    let quoted = token
+        .strip_prefix('\'')
+        .and_then(|rest| rest.strip_suffix('\''));
+    let Some(quoted) = quoted else {
+        return number(token, ty);
+    };
+    Ok(Scalar::Char(match quoted {
+        "\\0" => '\0',
+        "\\a" => '\x07',
+        "\\b" => '\x08',
+        "\\t" => '\t',
+        "\\n" => '\n',
+        "\\v" => '\x0b',
+        "\\f" => '\x0c',
+        "\\r" => '\r',
+        _ => quoted
+            .parse()
+            .map_err(|_| Problem::expected("a character", token))?,
+    }))
 }

@@ -1,6 +1,7 @@
 //! Cranelift's text form.
 
 mod file;
+pub(super) mod outline;
 mod passes;
 
 pub use file::{File, Parsed};

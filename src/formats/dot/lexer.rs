@@ -1,139 +1,136 @@
 //! Graphviz's tokens.
 
 use crate::formats::{Fault, Problem};
+use crate::ir::text::cursor::{Cursor, Syntax, char_len, quoted_len, skip_to_line_end, word_len};
 use std::borrow::Cow;
 
-pub struct Lexer<'a> {
-    text: &'a str,
-    /// The next token as written. It is empty at the end of the file.
-    pub token: &'a str,
-    pub offset: usize,
-}
+/// A comment or string that is never closed becomes one last token, which nothing expects.
+#[derive(Clone, Default)]
+pub struct Dot;
+
+pub type Lexer<'a> = Cursor<'a, Dot>;
 
 fn is_word_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || matches!(c, '_' | '.') || !(c.is_ascii() || c.is_whitespace())
 }
 
-impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Result<Self, Fault> {
-        let mut lexer = Self {
-            text,
-            token: "",
-            offset: 0,
-        };
-        lexer.advance().map(|_| lexer)
+impl Syntax for Dot {
+    type Error = Fault;
+
+    fn skip<'a>(&self, mut text: &'a str) -> &'a str {
+        loop {
+            text = text.trim_start();
+            if text.starts_with('#') || text.starts_with("//") {
+                text = skip_to_line_end(text);
+            } else if let Some(comment) = text.strip_prefix("/*")
+                && let Some((_, rest)) = comment.split_once("*/")
+            {
+                text = rest;
+            } else {
+                return text;
+            }
+        }
     }
 
-    pub fn advance(&mut self) -> Result<&'a str, Fault> {
-        let mut rest = self.text[self.offset + self.token.len()..].trim_start();
-        let unclosed = |what, rest: &str| Problem::Unclosed(what).at(self.text.len() - rest.len());
-        loop {
-            let comment = match rest.as_bytes() {
-                [b'#', ..] | [b'/', b'/', ..] => rest.find('\n').unwrap_or(rest.len()),
-                [b'/', b'*', ..] => {
-                    4 + rest[2..]
-                        .find("*/")
-                        .ok_or_else(|| unclosed("comment", rest))?
-                }
-                _ => break,
-            };
-            rest = rest[comment..].trim_start();
-        }
-        let word = |skip: usize| {
-            rest[skip..]
-                .find(|c| !is_word_char(c))
-                .map_or(rest.len(), |len| skip + len)
-        };
-        let len = match rest.as_bytes() {
-            [] => 0,
+    fn token_len(text: &str) -> usize {
+        match text.as_bytes() {
             [b'-', b'>' | b'-', ..] => 2,
-            [b'-', ..] => word(1),
-            [b'"', ..] => quoted_len(rest).ok_or_else(|| unclosed("string", rest))?,
-            [b'<', ..] => html_len(rest).ok_or_else(|| unclosed("HTML string", rest))?,
-            _ => word(0).max(rest.ceil_char_boundary(1)),
+            [b'/', b'*', ..] => text.len(),
+            [b'"', ..] => string_len(text).unwrap_or(text.len()),
+            [b'<', ..] => html_len(text).unwrap_or(text.len()),
+            [b'-', ..] => word_len(text, is_word_char),
+            _ if text.starts_with(is_word_char) => word_len(text, is_word_char),
+            _ => char_len(text),
+        }
+    }
+
+    fn expected(lexer: &Lexer, what: &'static str) -> Fault {
+        let problem = match unclosed(lexer.peek()) {
+            Some(what) => Problem::Unclosed(what),
+            None => Problem::expected(what, lexer.peek()),
         };
-        self.offset = self.text.len() - rest.len();
-        Ok(std::mem::replace(&mut self.token, &rest[..len]))
+        problem.at(lexer.offset())
     }
 
     /// Keywords are the same in any letter case.
-    pub fn is(&self, token: &str) -> bool {
-        self.token.eq_ignore_ascii_case(token)
-    }
-
-    pub fn eat(&mut self, token: &str) -> Result<bool, Fault> {
-        if self.is(token) {
-            self.advance().map(|_| true)
-        } else {
-            Ok(false)
-        }
-    }
-
-    pub fn expected(&self, what: &'static str) -> Fault {
-        Problem::expected(what, self.token).at(self.offset)
-    }
-
-    /// `quoted` is the token in backticks, as the error shows it.
-    pub fn expect(&mut self, quoted: &'static str) -> Result<(), Fault> {
-        if self.eat(quoted.trim_matches('`'))? {
-            Ok(())
-        } else {
-            Err(self.expected(quoted))
-        }
-    }
-
-    /// An identifier without its quotes, but with its escapes.
-    pub fn id(&mut self, what: &'static str) -> Result<Cow<'a, str>, Fault> {
-        let inner = |token: &'a str| &token[1..token.len() - 1];
-        match self.token.chars().next() {
-            Some('<') => Ok(inner(self.advance()?).into()),
-            Some('"') => {
-                let mut id = Cow::from(inner(self.advance()?));
-                while self.eat("+")? {
-                    if !self.token.starts_with('"') {
-                        return Err(self.expected("a string"));
-                    }
-                    id += inner(self.advance()?);
-                }
-                Ok(id)
-            }
-            Some(_) if self.token.ends_with(is_word_char) => Ok(self.advance()?.into()),
-            _ => Err(self.expected(what)),
-        }
+    fn is_same(token: &str, wanted: &str) -> bool {
+        token.eq_ignore_ascii_case(wanted)
     }
 }
 
-fn quoted_len(text: &str) -> Option<usize> {
-    let mut escaped = false;
-    let closes = |byte| {
-        let closes = byte == b'"' && !escaped;
-        escaped = byte == b'\\' && !escaped;
-        closes
-    };
-    Some(text.bytes().skip(1).position(closes)? + 2)
+/// An identifier, as Graphviz stores it.
+pub fn id<'a>(lexer: &mut Lexer<'a>, what: &'static str) -> Result<Cow<'a, str>, Fault> {
+    let token = lexer.peek();
+    if unclosed(token).is_some() {
+        Err(lexer.expected(what))
+    } else if token.starts_with('<') {
+        Ok(inside(lexer.advance()).into())
+    } else if token.starts_with('"') {
+        joined_strings(lexer)
+    } else if token.ends_with(is_word_char) {
+        Ok(lexer.advance().into())
+    } else {
+        Err(lexer.expected(what))
+    }
+}
+
+fn joined_strings<'a>(lexer: &mut Lexer<'a>) -> Result<Cow<'a, str>, Fault> {
+    let mut id = unescape(inside(lexer.advance()));
+    while lexer.eat("+") {
+        if !lexer.peek().starts_with('"') || unclosed(lexer.peek()).is_some() {
+            return Err(lexer.expected("a string"));
+        }
+        id += unescape(inside(lexer.advance()));
+    }
+    Ok(id)
+}
+
+fn inside(token: &str) -> &str {
+    &token[1..token.len() - 1]
+}
+
+fn unclosed(token: &str) -> Option<&'static str> {
+    match token.as_bytes() {
+        [b'/', b'*', ..] => Some("comment"),
+        [b'"', ..] if string_len(token).is_none() => Some("string"),
+        [b'<', ..] if html_len(token).is_none() => Some("HTML string"),
+        _ => None,
+    }
+}
+
+fn string_len(text: &str) -> Option<usize> {
+    quoted_len(text, |_| false)
 }
 
 fn html_len(text: &str) -> Option<usize> {
-    let mut depth = 0_isize;
-    let closes = |byte| {
-        depth += isize::from(byte == b'<') - isize::from(byte == b'>');
-        depth == 0
-    };
-    Some(text.bytes().position(closes)? + 1)
+    let mut depth = 0_usize;
+    for (index, byte) in text.bytes().enumerate() {
+        match byte {
+            b'<' => depth += 1,
+            b'>' if depth == 1 => return Some(index + 1),
+            b'>' => depth -= 1,
+            _ => {}
+        }
+    }
+    None
 }
 
-/// Resolves `\"`, `\\` and a backslash before a line break. `other` spells any other escape.
-pub fn unescape<'a>(id: Cow<'a, str>, other: impl Fn(char, &mut String)) -> Cow<'a, str> {
-    if !id.contains(['\\', '\r']) {
-        return id;
+/// Graphviz resolves only `\"` and a backslash before a line break. Even `\\` stays as it is.
+fn unescape(string: &str) -> Cow<'_, str> {
+    if !string.contains(['\\', '\r']) {
+        return string.into();
     }
-    let (mut text, mut chars) = (String::new(), id.chars().filter(|&c| c != '\r'));
+    let mut text = String::new();
+    let mut chars = string.chars().filter(|&c| c != '\r');
     while let Some(c) = chars.next() {
-        match (c == '\\').then(|| chars.next()).flatten() {
-            None => text.push(c),
-            Some('\n') => {}
-            Some(escaped @ ('"' | '\\')) => text.push(escaped),
-            Some(escaped) => other(escaped, &mut text),
+        if c != '\\' {
+            text.push(c);
+            continue;
+        }
+        match chars.next() {
+            None | Some('\n') => {}
+            Some('"') => text.push('"'),
+            Some(other) => text.extend(['\\', other]),
         }
     }
     text.into()

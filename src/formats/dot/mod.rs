@@ -1,183 +1,201 @@
-//! Graphviz digraphs.
+//! Graphviz digraphs, and the functions that they hold.
 
+mod dialect;
+mod digraph;
+mod label;
 mod lexer;
 mod parser;
 
-use super::flow::{BlockId, Flow, FlowBuilder};
-use crate::FlowGraph;
-use crate::formats::{Fault, Problem};
-use lexer::{Lexer, unescape};
-use parser::{Cluster, Digraph};
+use super::entry::Unrooted;
+use super::flow::{BlockId, FlowBuilder};
+use super::{Fault, Problem};
+use dialect::Dialect;
+use digraph::{Digraph, Edge, Mention, ValueId};
+use hashbrown::HashMap;
+use lexer::Lexer;
 use std::borrow::Cow;
 
-pub fn read(text: &str, with_code: bool) -> Result<Vec<Flow<'_>>, Fault> {
-    let (mut lexer, mut flows) = (Lexer::new(text)?, Vec::new());
-    while !lexer.token.is_empty() {
-        let offset = lexer.offset;
-        lexer.eat("strict")?;
-        if lexer.is("graph") {
-            return Err(
-                Problem::rule("an undirected graph has no flow; use `digraph` and `->`").at(offset),
-            );
-        }
-        lexer.expect("`digraph`")?;
-        let name = if lexer.is("{") {
-            "main".into()
-        } else {
-            parser::name(&mut lexer, "the graph's name")?
+/// The labels of a function's nodes may be this many times as long as the file. They can exceed it
+/// only by sharing a default.
+const MAX_LABEL_GROWTH: usize = 100;
+
+pub fn read(text: &str, with_code: bool) -> Result<Vec<Unrooted<'_>>, Fault> {
+    let mut lexer = Lexer::starting_at(text, 0);
+    let mut functions = Vec::new();
+    while !lexer.is("") {
+        let graph = parser::digraph(&mut lexer)?;
+        let reader = Reader {
+            dialect: Dialect::of(&graph),
+            graph: &graph,
+            with_code,
+            label_budget: MAX_LABEL_GROWTH * text.len(),
         };
-        let mut digraph = Digraph::default();
-        digraph.block(&mut lexer, 0, false)?;
-        lexer.eat(";")?;
-
-        let labels = (0..digraph.builder.blocks.len() as BlockId).map(|id| {
-            digraph
-                .labels
-                .remove(&id)
-                .filter(|_| with_code)
-                .map_or("".into(), code)
-        });
-        let code = labels.collect();
-        let whole = Flow {
-            code,
-            ..digraph.builder.finish(name, Some(offset))?
-        };
-        if clusters_are_functions(&whole, &digraph.clusters) {
-            for cluster in digraph
-                .clusters
-                .iter()
-                .filter(|cluster| !cluster.nodes.is_empty())
-            {
-                // The entry comes first there, even if the exit has no predecessors either.
-                flows.push(Flow {
-                    doubt: None,
-                    ..guess_entry(part(&whole, cluster)?)
-                });
-            }
-        } else {
-            flows.push(guess_entry(whole));
+        for piece in reader.clusters().unwrap_or_else(|| vec![reader.whole()]) {
+            functions.push(reader.function(piece)?);
         }
     }
-    Ok(flows)
+    Ok(functions)
 }
 
-/// GCC and rustc put each function of a file in a cluster of one digraph. Their names for blocks
-/// give that away.
-fn clusters_are_functions(whole: &Flow, clusters: &[Cluster]) -> bool {
-    let is_generated = |name: &str| {
-        name.contains("_basic_block_") || name.starts_with("bb") && name.contains("__")
-    };
-    let is_closed = |Cluster { nodes, .. }: &Cluster| {
-        nodes
-            .clone()
-            .flat_map(|from| whole.graph.successors(from as BlockId))
-            .all(|to| nodes.contains(&(to as usize)))
-    };
-    clusters
-        .iter()
-        .map(|cluster| cluster.nodes.len())
-        .sum::<usize>()
-        == whole.blocks.len()
-        && whole.blocks.iter().all(|name| is_generated(name))
-        && clusters.iter().all(is_closed)
+/// The statements that make one function.
+struct Piece<'g, 'a> {
+    name: Cow<'a, str>,
+    /// The name that its label gives.
+    title: Option<String>,
+    offset: usize,
+    mentions: &'g [Mention],
+    edges: Vec<&'g Edge>,
+    is_function: bool,
 }
 
-fn part<'a>(
-    whole: &Flow<'a>,
-    Cluster {
-        name,
-        offset,
-        nodes,
-    }: &Cluster,
-) -> Result<Flow<'a>, Fault> {
-    let (mut builder, base) = (FlowBuilder::default(), nodes.start as BlockId);
-    for node in nodes.clone() {
-        let from = builder.block(whole.blocks[node].clone())?;
-        builder.edges.extend(
-            whole
-                .graph
-                .successors(base + from)
-                .map(|to| (from, to - base)),
-        );
-    }
-    let name = name.strip_prefix("cluster_").unwrap_or(name).to_owned();
-    Ok(Flow {
-        code: whole.code[nodes.clone()].to_vec(),
-        ..builder.finish(name, Some(*offset))?
-    })
+struct Reader<'g, 'a> {
+    graph: &'g Digraph<'a>,
+    dialect: Dialect,
+    with_code: bool,
+    label_budget: usize,
 }
 
-/// The first node without predecessors, else the first node.
-fn guess_entry(flow: Flow<'_>) -> Flow<'_> {
-    let mut is_target = vec![false; flow.blocks.len()];
-    flow.ids()
-        .flat_map(|from| flow.graph.successors(from))
-        .for_each(|to| is_target[to as usize] = true);
-    let mut sources = flow.ids().filter(|&id| !is_target[id as usize]);
-    let (entry, doubt) = match (sources.next(), sources.next()) {
-        (Some(only), None) => (only, None),
-        (Some(first), Some(second)) => (
-            first,
-            Some(format!(
-                "`{}` has no predecessors either",
-                flow.block(second)
-            )),
-        ),
-        (None, _) => (
-            0,
-            (flow.blocks.len() > 1).then(|| "every node has predecessors".into()),
-        ),
-    };
-    let doubt = doubt.map(|doubt| {
-        format!(
-            "taking `{}` for the entry, but {doubt}; choose one with --entry",
-            flow.block(entry)
-        )
-    });
-    Flow {
-        graph: flow.graph.with_entry(entry),
-        doubt,
-        ..flow
-    }
-}
-
-/// The text of a label, whether plain, a record or an HTML table.
-fn code(label: Cow<'_, str>) -> Cow<'_, str> {
-    let (is_record, is_html) = (label.starts_with('{'), label.trim_start().starts_with('<'));
-    let (mut text, mut chars) = (String::new(), label.chars());
-    while let Some(c) = chars.next() {
-        match c {
-            '\\' => text.extend([c].into_iter().chain(chars.next())),
-            '<' if is_record || is_html => {
-                let tag: String = chars.by_ref().take_while(|&c| c != '>').collect();
-                text.extend((tag.starts_with("br") || tag == "/tr").then_some('\n'));
-            }
-            '{' | '}' | '|' if is_record => text.push('\n'),
-            _ => text.push(c),
+impl<'g, 'a> Reader<'g, 'a> {
+    fn whole(&self) -> Piece<'g, 'a> {
+        let graph = self.graph;
+        let first = graph.nodes.blocks.first().map_or("", |name| name);
+        Piece {
+            name: graph.name.clone(),
+            title: self.title(&graph.name, graph.label),
+            offset: graph.offset,
+            mentions: &graph.mentions,
+            edges: graph.edges.iter().collect(),
+            is_function: match self.dialect {
+                Dialect::Go | Dialect::Opt => true,
+                Dialect::Rustc => graph.clusters.is_empty() && first.starts_with("bb0__"),
+                Dialect::Gcc | Dialect::Unknown => false,
+            },
         }
     }
-    let mut text = unescape(text.into(), |escaped, text| {
-        text.push(if matches!(escaped, 'l' | 'n' | 'r') {
-            '\n'
-        } else {
-            escaped
+
+    /// The clusters, if each is a function. One that is opened again, as rustc does for a
+    /// `const fn`, is another function with the same ids, although Graphviz draws the two as one.
+    fn clusters(&self) -> Option<Vec<Piece<'g, 'a>>> {
+        let graph = self.graph;
+        if !matches!(self.dialect, Dialect::Gcc | Dialect::Rustc) || graph.clusters.is_empty() {
+            return None;
+        }
+        let mut pieces = Vec::new();
+        let mut counts = HashMap::new();
+        // By node, the latest piece that has it, and its cluster's name.
+        let mut owners = vec![None; graph.nodes.blocks.len()];
+        let mut is_loose = vec![true; graph.edges.len()];
+        for cluster in graph
+            .clusters
+            .iter()
+            .filter(|cluster| !cluster.mentions.is_empty())
+        {
+            let mentions = &graph.mentions[cluster.mentions.clone()];
+            for mention in mentions {
+                let earlier = owners[mention.node as usize].replace((pieces.len(), &cluster.name));
+                if earlier.is_some_and(|(_, name)| *name != cluster.name) {
+                    return None;
+                }
+            }
+            is_loose[cluster.edges.clone()].fill(false);
+            let count = counts.entry(&cluster.name).or_insert(0);
+            *count += 1;
+            let numbered = |name: &str| match *count {
+                1 => name.to_owned(),
+                count => format!("{name}#{count}"),
+            };
+            let name = cluster
+                .name
+                .strip_prefix("cluster_")
+                .unwrap_or(&cluster.name);
+            pieces.push(Piece {
+                name: numbered(name).into(),
+                title: self.title(name, cluster.label).as_deref().map(numbered),
+                offset: cluster.offset,
+                mentions,
+                edges: graph.edges[cluster.edges.clone()].iter().collect(),
+                is_function: true,
+            });
+        }
+
+        let owner = |node: BlockId| owners[node as usize].map(|(piece, _)| piece);
+        for (edge, _) in graph
+            .edges
+            .iter()
+            .zip(is_loose)
+            .filter(|(_, is_loose)| *is_loose)
+        {
+            let piece = owner(edge.from).filter(|&piece| owner(edge.to) == Some(piece))?;
+            pieces[piece].edges.push(edge);
+        }
+        owners.iter().all(Option::is_some).then_some(pieces)
+    }
+
+    fn title(&self, name: &str, label: Option<ValueId>) -> Option<String> {
+        let label = label::text(self.graph.value(label), "");
+        self.dialect.function_name(name, &label).map(str::to_owned)
+    }
+
+    fn function(&self, piece: Piece<'g, 'a>) -> Result<Unrooted<'a>, Fault> {
+        let mut builder = FlowBuilder::default();
+        let mut blocks = HashMap::new();
+        let mut labels = Vec::new();
+        for mention in piece.mentions {
+            if !blocks.contains_key(&mention.node) {
+                let name = self.graph.nodes.blocks[mention.node as usize].clone();
+                blocks.insert(mention.node, builder.block(name)?);
+                labels.push(None);
+            }
+            let label = &mut labels[blocks[&mention.node] as usize];
+            *label = mention.label.or(*label);
+        }
+        for edge in piece.edges.iter().filter(|edge| self.is_flow(edge)) {
+            builder.connect(&[blocks[&edge.from]], &[blocks[&edge.to]])?;
+        }
+
+        let mut flow = builder.finish(piece.name, Some(piece.offset))?;
+        let label_len: usize = labels
+            .iter()
+            .map(|&label| self.graph.value(label).len())
+            .sum();
+        if label_len > self.label_budget {
+            let limit = Problem::Limit(MAX_LABEL_GROWTH, "times the file's size in labels");
+            return Err(limit.at(piece.offset));
+        }
+        for (name, label) in flow.blocks.iter().zip(labels) {
+            let text = label::text(self.graph.value(label), name);
+            flow.labels
+                .blocks
+                .push(self.dialect.block_name(name, &text));
+            if self.with_code {
+                flow.code.push(text.into());
+            }
+        }
+        if let Some(entry) = flow.ids().find(|&id| self.dialect.is_entry(flow.block(id))) {
+            flow.graph = flow.graph.with_entry(entry);
+        }
+        flow.labels.function = piece.title;
+        flow.warnings
+            .extend(piece.edges.iter().find_map(|edge| self.doubt(edge)));
+        Ok(Unrooted {
+            flow,
+            is_function: piece.is_function,
         })
-    });
-    for (entity, c) in [
-        ("&lt;", "<"),
-        ("&gt;", ">"),
-        ("&quot;", "\""),
-        ("&amp;", "&"),
-    ]
-    .into_iter()
-    .filter(|_| is_html)
-    {
-        text = text.replace(entity, c).into();
     }
-    text.lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty())
-        .collect::<Vec<_>>()
-        .join("\n")
-        .into()
+
+    /// An invisible edge only guides the layout, as GCC's from entry to exit does.
+    fn is_flow(&self, edge: &Edge) -> bool {
+        let shows_order = self.dialect == Dialect::Go && edge.style.is_unconstrained == Some(true);
+        edge.style.is_invisible != Some(true) && !shows_order
+    }
+
+    /// GCC puts `constraint=false` on real back edges, and Go on edges that are not real.
+    fn doubt(&self, edge: &Edge) -> Option<Fault> {
+        let is_doubtful = self.dialect == Dialect::Unknown
+            && self.is_flow(edge)
+            && edge.style.is_unconstrained == Some(true);
+        let message = "edges with `constraint=false` are taken for control flow, but some tools \
+                       draw them only to show an order; `style=invis` leaves an edge out";
+        is_doubtful.then(|| Problem::rule(message).at(edge.offset))
+    }
 }

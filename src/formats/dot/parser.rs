@@ -1,200 +1,247 @@
-//! The statements of one digraph.
+//! The grammar of one digraph.
 
-use super::lexer::{Lexer, unescape};
-use crate::formats::flow::{BlockId, FlowBuilder};
+use super::digraph::{Cluster, Defaults, Digraph, EdgeStatement, EdgeStyle, ScopeId, ValueId};
+use super::lexer::{Lexer, id};
+use crate::formats::flow::BlockId;
 use crate::formats::{Fault, MAX_NESTING, Problem};
-use hashbrown::HashMap;
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// How many nodes may be looked at to expand the subgraphs at the ends of edges.
-const MAX_EXPANSION: usize = 100_000_000;
-
-#[derive(Default)]
-pub struct Digraph<'a> {
-    pub builder: FlowBuilder<'a>,
-    pub labels: HashMap<BlockId, Cow<'a, str>>,
-    pub clusters: Vec<Cluster<'a>>,
-    /// Every mention of a node, in order. A subgraph is a range of these, or several if reopened.
-    mentions: Vec<BlockId>,
-    named: HashMap<Cow<'a, str>, Vec<Range<usize>>>,
-    expanded: usize,
+pub fn digraph<'a>(lexer: &mut Lexer<'a>) -> Result<Digraph<'a>, Fault> {
+    let mut graph = Digraph::default();
+    graph.offset = lexer.offset();
+    graph.is_strict = lexer.eat("strict");
+    if lexer.is("graph") {
+        let problem = Problem::rule("an undirected graph has no flow; use `digraph` and `->`");
+        return Err(problem.at(graph.offset));
+    }
+    lexer.expect("`digraph`")?;
+    graph.name = if lexer.is("{") {
+        "main".into()
+    } else {
+        id(lexer, "the graph's name")?
+    };
+    let mut root = Context {
+        scope: graph.add_scope(),
+        defaults: Defaults::default(),
+        depth: 0,
+        label: None,
+    };
+    let mut parser = Parser { lexer, graph };
+    parser.body(&mut root)?;
+    parser.graph.label = root.label;
+    parser.lexer.eat(";");
+    Ok(parser.graph)
 }
 
-/// A named subgraph that is inside no other.
-pub struct Cluster<'a> {
-    pub name: Cow<'a, str>,
-    pub offset: usize,
-    /// The nodes that first appear in it.
-    pub nodes: Range<usize>,
+struct Parser<'l, 'a> {
+    lexer: &'l mut Lexer<'a>,
+    graph: Digraph<'a>,
+}
+
+/// The braces that a statement stands in.
+struct Context {
+    scope: ScopeId,
+    /// The scope's own, and those that it inherits.
+    defaults: Defaults,
+    depth: usize,
+    label: Option<ValueId>,
 }
 
 /// One end of an edge.
-enum End<'a> {
-    Mentions(Range<usize>),
-    Named(Cow<'a, str>),
+enum End {
+    /// A list of nodes, as a range of mentions.
+    Nodes(Range<usize>),
+    Subgraph(ScopeId),
 }
 
 #[derive(Default)]
 struct Attributes<'a> {
-    label: Option<Cow<'a, str>>,
-    invisible: Option<bool>,
+    id: Option<ValueId>,
+    label: Option<ValueId>,
+    key: Option<Cow<'a, str>>,
+    style: EdgeStyle,
 }
 
-pub fn name<'a>(lexer: &mut Lexer<'a>, what: &'static str) -> Result<Cow<'a, str>, Fault> {
-    Ok(unescape(lexer.id(what)?, |escaped, text| {
-        text.extend(['\\', escaped])
-    }))
-}
-
-fn attributes<'a>(lexer: &mut Lexer<'a>) -> Result<Attributes<'a>, Fault> {
-    let mut found = Attributes::default();
-    while lexer.eat("[")? {
-        while !lexer.eat("]")? {
-            let key = lexer.id("an attribute or `]`")?;
-            match (
-                &*key,
-                lexer.eat("=")?.then(|| lexer.id("a value")).transpose()?,
-            ) {
-                ("label", label) => found.label = label,
-                ("style", Some(style)) => found.invisible = Some(style.contains("invis")),
-                _ => {}
-            }
-            _ = lexer.eat(",")? || lexer.eat(";")?;
-        }
-    }
-    Ok(found)
-}
-
-impl<'a> Digraph<'a> {
-    /// Reads `{ statements }`. Edges are `invisible` by default if an enclosing scope said so.
-    pub fn block(
-        &mut self,
-        lexer: &mut Lexer<'a>,
-        depth: usize,
-        mut invisible: bool,
-    ) -> Result<(), Fault> {
-        let start = lexer.offset;
-        if depth > MAX_NESTING {
+impl<'a> Parser<'_, 'a> {
+    /// Reads `{ statements }`.
+    fn body(&mut self, context: &mut Context) -> Result<(), Fault> {
+        let start = self.lexer.offset();
+        if context.depth > MAX_NESTING {
             return Err(Problem::Limit(MAX_NESTING, "nested subgraphs").at(start));
         }
-        lexer.expect("`{`")?;
-        while !lexer.eat("}")? {
-            if lexer.token.is_empty() {
+        self.lexer.expect("`{`")?;
+        while !self.lexer.eat("}") {
+            if self.lexer.is("") {
                 return Err(Problem::Unclosed("brace").at(start));
-            } else if lexer.eat("edge")? {
-                invisible = attributes(lexer)?.invisible.unwrap_or(invisible);
-            } else if lexer.eat("node")? || lexer.eat("graph")? {
-                attributes(lexer)?;
-            } else if !lexer.eat(";")? {
-                self.statement(lexer, depth, invisible)?;
+            }
+            if !self.lexer.eat(";") {
+                self.statement(context)?;
             }
         }
         Ok(())
     }
 
-    fn statement(
-        &mut self,
-        lexer: &mut Lexer<'a>,
-        depth: usize,
-        invisible: bool,
-    ) -> Result<(), Fault> {
-        let (start, is_subgraph) = (lexer.offset, lexer.is("{") || lexer.is("subgraph"));
-        let Some(first) = self.end(lexer, depth, invisible)? else {
-            return lexer.id("a value").map(drop);
+    fn statement(&mut self, context: &mut Context) -> Result<(), Fault> {
+        let mut defaults = Defaults::default();
+        let mut of_graph = Attributes::default();
+        if self.lexer.eat("edge") {
+            defaults.edge = self.attribute_lists()?.style;
+        } else if self.lexer.eat("node") {
+            defaults.node_label = self.attribute_lists()?.label;
+        } else if self.lexer.eat("graph") {
+            of_graph = self.attribute_lists()?;
+        } else if self.lexer.peek_second() == "=" {
+            self.attribute(&mut of_graph)?;
+        } else {
+            return self.nodes_or_edges(context);
+        }
+
+        context.defaults = defaults.or(context.defaults);
+        let scope = self.graph.scope(context.scope);
+        scope.defaults = defaults.or(scope.defaults);
+        context.label = of_graph.label.or(context.label);
+        if context.depth == 0 {
+            self.graph.id = of_graph.id.or(self.graph.id);
+        }
+        Ok(())
+    }
+
+    fn nodes_or_edges(&mut self, context: &Context) -> Result<(), Fault> {
+        let offset = self.lexer.offset();
+        let mut chain = vec![self.end(context)?];
+        while self.lexer.eat("->") {
+            chain.push(self.end(context)?);
+        }
+        if self.lexer.is("--") {
+            return Err(self.lexer.expected("`->` in a digraph"));
+        }
+        let attributes = self.attribute_lists()?;
+        if let [End::Nodes(mentions)] = &chain[..] {
+            for mention in &mut self.graph.mentions[mentions.clone()] {
+                mention.label = attributes.label.or(mention.label);
+            }
+        }
+
+        let statement = EdgeStatement {
+            style: attributes.style,
+            defaults: context.defaults.edge,
+            key: attributes.key,
+            offset,
         };
-        let mut chain = vec![first];
-        while lexer.eat("->")? {
-            chain.push(
-                self.end(lexer, depth, invisible)?
-                    .ok_or_else(|| lexer.expected("a node"))?,
-            );
-        }
-        if lexer.is("--") {
-            return Err(lexer.expected("`->` in a digraph"));
-        }
-        let attributes = attributes(lexer)?;
-        match (&chain[..], attributes.label) {
-            ([End::Mentions(nodes)], Some(label)) if !is_subgraph => {
-                _ = self.labels.insert(self.mentions[nodes.start], label)
-            }
-            // An invisible edge only guides the layout, as GCC's from entry to exit does.
-            _ if attributes.invisible.unwrap_or(invisible) => {}
-            _ => chain
-                .windows(2)
-                .try_for_each(|pair| self.connect(&pair[0], &pair[1]))
-                .map_err(|problem| problem.at(start))?,
+        for pair in chain.windows(2) {
+            let added = self.connect(&pair[0], &pair[1], &statement);
+            added.map_err(|problem| problem.at(offset))?;
         }
         Ok(())
     }
 
-    /// Reads a subgraph or a list of nodes. Gives `None` after `name =`, which sets an attribute.
-    fn end(
+    fn connect(
         &mut self,
-        lexer: &mut Lexer<'a>,
-        depth: usize,
-        invisible: bool,
-    ) -> Result<Option<End<'a>>, Fault> {
-        let (offset, first_mention, first_node) =
-            (lexer.offset, self.mentions.len(), self.builder.blocks.len());
-        if lexer.eat("subgraph")? || lexer.is("{") {
-            let name = (!lexer.is("{"))
-                .then(|| name(lexer, "the subgraph's name"))
-                .transpose()?;
-            self.block(lexer, depth + 1, invisible)?;
-            let mentions = first_mention..self.mentions.len();
-            let Some(name) = name else {
-                return Ok(Some(End::Mentions(mentions)));
-            };
-            let nodes = first_node..self.builder.blocks.len();
-            self.clusters.extend((depth == 0).then(|| Cluster {
-                name: name.clone(),
-                offset,
-                nodes,
-            }));
-            self.named.entry(name.clone()).or_default().push(mentions);
-            return Ok(Some(End::Named(name)));
+        from: &End,
+        to: &End,
+        statement: &EdgeStatement<'a>,
+    ) -> Result<(), Problem> {
+        let sources = self.nodes_of(from)?;
+        let targets = self.nodes_of(to)?;
+        self.graph.connect(&sources, &targets, statement)
+    }
+
+    fn nodes_of(&mut self, end: &End) -> Result<Vec<BlockId>, Problem> {
+        match end {
+            End::Subgraph(scope) => self.graph.members(*scope),
+            End::Nodes(range) => {
+                let mentions = &self.graph.mentions[range.clone()];
+                Ok(mentions.iter().map(|mention| mention.node).collect())
+            }
         }
+    }
+
+    fn end(&mut self, context: &Context) -> Result<End, Fault> {
+        if self.lexer.is("subgraph") || self.lexer.is("{") {
+            return self.subgraph(context).map(End::Subgraph);
+        }
+        let first = self.graph.mentions.len();
         loop {
-            let node = name(lexer, "a node")?;
-            if lexer.eat("=")? {
-                return Ok(None);
+            let offset = self.lexer.offset();
+            let name = id(self.lexer, "a node")?;
+            let added = self.graph.mention(name, context.defaults);
+            added.map_err(|problem| problem.at(offset))?;
+            while self.lexer.eat(":") {
+                id(self.lexer, "a port")?;
             }
-            self.mentions.push(
-                self.builder
-                    .block(node)
-                    .map_err(|problem| problem.at(offset))?,
-            );
-            while lexer.eat(":")? {
-                lexer.id("a port")?;
-            }
-            if !lexer.eat(",")? {
-                return Ok(Some(End::Mentions(first_mention..self.mentions.len())));
+            if !self.lexer.eat(",") {
+                return Ok(End::Nodes(first..self.graph.mentions.len()));
             }
         }
     }
 
-    fn connect(&mut self, from: &End, to: &End) -> Result<(), Problem> {
-        let (sources, targets) = (self.nodes(from)?, self.nodes(to)?);
-        self.builder.connect(&sources, &targets)
-    }
-
-    fn nodes(&mut self, end: &End) -> Result<Vec<BlockId>, Problem> {
-        let ranges = match end {
-            End::Mentions(range) => std::slice::from_ref(range),
-            End::Named(name) => &self.named[&**name],
+    fn subgraph(&mut self, outer: &Context) -> Result<ScopeId, Fault> {
+        let offset = self.lexer.offset();
+        let mut name = None;
+        if self.lexer.eat("subgraph") && !self.lexer.is("{") {
+            name = Some(id(self.lexer, "the subgraph's name")?);
+        }
+        let scope = match &name {
+            Some(name) => self.graph.subgraph(outer.scope, name.clone()),
+            None => self.graph.add_scope(),
         };
-        self.expanded += ranges.iter().map(|range| 1 + range.len()).sum::<usize>();
-        if self.expanded > MAX_EXPANSION {
-            return Err(Problem::Limit(MAX_EXPANSION, "nodes at the ends of edges"));
+        let mut context = Context {
+            scope,
+            defaults: self.graph.scope(scope).defaults.or(outer.defaults),
+            depth: outer.depth + 1,
+            label: None,
+        };
+
+        let first_mention = self.graph.mentions.len();
+        let first_edge = self.graph.edges.len();
+        self.body(&mut context)?;
+        let mentions = first_mention..self.graph.mentions.len();
+        self.graph.scope(scope).mentions.push(mentions.clone());
+        if let Some(name) = name
+            && outer.depth == 0
+        {
+            self.graph.clusters.push(Cluster {
+                name,
+                label: context.label,
+                offset,
+                mentions,
+                edges: first_edge..self.graph.edges.len(),
+            });
         }
-        let mut nodes: Vec<_> = ranges
-            .iter()
-            .flat_map(|range| &self.mentions[range.clone()])
-            .copied()
-            .collect();
-        nodes.sort_unstable();
-        nodes.dedup();
-        Ok(nodes)
+        Ok(scope)
+    }
+
+    fn attribute_lists(&mut self) -> Result<Attributes<'a>, Fault> {
+        let mut attributes = Attributes::default();
+        while self.lexer.eat("[") {
+            while !self.lexer.eat("]") {
+                self.attribute(&mut attributes)?;
+                if !self.lexer.eat(",") {
+                    self.lexer.eat(";");
+                }
+            }
+        }
+        Ok(attributes)
+    }
+
+    fn attribute(&mut self, attributes: &mut Attributes<'a>) -> Result<(), Fault> {
+        let name = id(self.lexer, "an attribute or `]`")?;
+        if !self.lexer.eat("=") {
+            return Ok(());
+        }
+        let value = id(self.lexer, "a value")?;
+        match &*name {
+            "id" => attributes.id = Some(self.graph.add_value(value)),
+            "label" => attributes.label = Some(self.graph.add_value(value)),
+            "key" => attributes.key = Some(value),
+            "style" => attributes.style.is_invisible = Some(value.contains("invis")),
+            "constraint" => {
+                let is_false = matches!(&*value.to_lowercase(), "false" | "no" | "0");
+                attributes.style.is_unconstrained = Some(is_false);
+            }
+            _ => {}
+        }
+        Ok(())
     }
 }
