@@ -1,7 +1,10 @@
 //! A compiler for a toy language, on lindom's public API. docs/toy-compiler.md walks through it.
 
 mod compiler;
+mod error;
+mod expressions;
 mod lexer;
+mod statements;
 
 use lindom::cranelift::Jit;
 use lindom::ir::{Host, Module, Scalar};
@@ -9,15 +12,33 @@ use lindom::passes::Pipeline;
 use std::error::Error;
 use std::process::ExitCode;
 
+/// Compiles, and runs the standard passes. The first of them turns variables into SSA values.
 fn optimized(source: &str) -> Result<Module, Box<dyn Error>> {
     let mut module = compiler::compile(source)?;
     Pipeline::standard().run(&mut module)?;
     Ok(module)
 }
 
+/// Turns the program into machine code, and calls its `main`. What it prints goes to `out`.
 fn run(source: &str, args: &[Scalar], out: &mut String) -> Result<(), Box<dyn Error>> {
-    Jit::new(&optimized(source)?, Host::new())?.call("main", args, out)?;
+    let module = optimized(source)?;
+    // The language has no built-in functions, so the host offers none.
+    let mut jit = Jit::new(&module, Host::new())?;
+    jit.call("main", args, out)?;
     Ok(())
+}
+
+fn execute(path: &str, words: &[String], out: &mut String) -> Result<(), Box<dyn Error>> {
+    let source = std::fs::read_to_string(path)?;
+    if words == ["--ir"] {
+        *out = optimized(&source)?.to_string();
+        return Ok(());
+    }
+    let mut args = Vec::new();
+    for word in words {
+        args.push(Scalar::I64(word.parse()?));
+    }
+    run(&source, &args, out)
 }
 
 fn main() -> ExitCode {
@@ -27,22 +48,13 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let mut out = String::new();
-    let outcome = std::fs::read_to_string(path)
-        .map_err(Box::from)
-        .and_then(|source| {
-            if rest == ["--ir"] {
-                return optimized(&source).map(|module| out = module.to_string());
-            }
-            let numbers: Result<Vec<_>, _> = rest
-                .iter()
-                .map(|word| word.parse().map(Scalar::I64))
-                .collect();
-            run(&source, &numbers?, &mut out)
-        });
+    let outcome = execute(path, rest, &mut out);
     print!("{out}");
-    outcome
-        .inspect_err(|error| eprintln!("{path}: {error}"))
-        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    if let Err(error) = outcome {
+        eprintln!("{path}: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
 #[cfg(test)]
