@@ -44,26 +44,19 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
         algorithm: Algorithm,
     ) -> Result<(), AlgorithmError<N>> {
         self.search(graph);
-        let (engines, numbering) = (&mut self.engines, &self.shape.numbering);
+        let numbering = &self.shape.numbering;
         let outcome = if D::BACKWARD {
-            let reversed = core::mem::take(&mut engines.reversed);
-            let outcome = engines.run(algorithm, &reversed, numbering);
-            engines.reversed = reversed;
-            outcome.map_err(|error| match error {
-                AlgorithmError::Irreducible { from, to } => {
-                    AlgorithmError::Irreducible { from: to, to: from }
-                }
-                other => other,
-            })
+            self.engines.run_reversed(algorithm, numbering)
         } else {
-            engines.run(algorithm, graph, numbering)
+            self.engines.run(algorithm, graph, numbering)
         };
-        let outcome = outcome.map_err(|error| error.map(|v| numbering.node[v].node()));
-        match outcome {
-            Ok(()) => self.shape.lay_out(self.engines.search.tree()),
-            Err(_) => self.clear(),
+        if let Err(error) = outcome {
+            let error = error.map(|v| numbering.node[v].node());
+            self.clear();
+            return Err(error);
         }
-        outcome
+        self.shape.lay_out(self.engines.search.tree());
+        Ok(())
     }
 
     /// Forgets the graph and keeps the memory.
@@ -97,16 +90,16 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     #[inline]
     fn search(&mut self, graph: &impl FlowGraph<Node = N>) {
-        let Engines {
-            search, reversed, ..
-        } = &mut self.engines;
+        let search = &mut self.engines.search;
+        let reversed = &mut self.engines.reversed;
         let numbering = &mut self.shape.numbering;
         if !D::BACKWARD {
             return search.run(graph, numbering);
         }
         reversed.compute(graph);
         search.run(reversed, numbering);
-        if numbering.len < reversed.live_count() {
+        let has_endless_loop = numbering.len < reversed.live_count();
+        if has_endless_loop {
             search.run(graph, numbering);
             reversed.connect_endless_loops(numbering);
             search.run(reversed, numbering);

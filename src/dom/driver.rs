@@ -1,8 +1,22 @@
 //! Lengauer and Tarjan's algorithm over any EVAL/LINK forest (section 3 and appendix A.1).
+//!
+//! Nodes are numbers in depth-first preorder. A node's *semidominator* is the least node with a
+//! path to it that passes only later nodes. The algorithm finds those from the last node to the
+//! first, and each becomes its node's *key*. The immediate dominators follow from the keys.
+//!
+//! ```text
+//!   0 -> 1 -> 2 -> 3      node   1  2  3
+//!   |    '----|----^      key    0  0  1     3 has the semidominator 1. But 2, on the way from
+//!   '---------^           idom   0  0  0     1 to 3, has a lesser key. So 3 shares 2's idom.
+//! ```
+//!
+//! The invariant: when `v` is taken up, exactly the nodes after it are linked, with their final
+//! keys. All the cost lies in EVAL, which asks for the least key on a linked path.
 
 use super::steps::step;
 use crate::graph::search::{Pre, SearchTree};
 use core::hint::select_unpredictable;
+use core::mem::replace;
 
 /// A part of the search tree that grows upward, and finds the least key on a path.
 ///
@@ -58,10 +72,6 @@ impl Key {
 }
 
 /// Turns the search tree into the dominator tree.
-///
-/// A node's spare word has three lives: the head of its bucket, then its link in another node's
-/// bucket, then a node with the same immediate dominator. The root, which is in no bucket, stands
-/// for "none" in all three.
 #[inline(always)]
 pub(super) fn find_dominators(search: &mut SearchTree, forest: &mut impl Forest) {
     if search.len() == 0 {
@@ -82,14 +92,16 @@ pub(super) fn find_dominators(search: &mut SearchTree, forest: &mut impl Forest)
 
         // Most nodes have their parent for semidominator, and so for dominator: they need no bucket.
         if semi != search[v].parent {
-            search[v].spare = core::mem::replace(&mut search[semi].spare, v);
+            let next = replace(search[semi].bucket_head(), v);
+            *search[v].next_in_bucket() = next;
         }
         forest.link(search, v);
     }
     empty_bucket(search, forest, Pre::ROOT);
 
     for v in search.below_root() {
-        let (semi, relative) = (search[v].key, search[v].spare);
+        let semi = search[v].key;
+        let relative = *search[v].relative_dominator();
         let idom = select_unpredictable(relative == Pre::ROOT, semi, search[relative].parent);
         search.set_idom(v, idom);
     }
@@ -102,11 +114,13 @@ pub(super) fn find_dominators(search: &mut SearchTree, forest: &mut impl Forest)
 /// holder (Lengauer and Tarjan, Corollary 1).
 #[inline(always)]
 fn empty_bucket(search: &mut SearchTree, forest: &mut impl Forest, v: Pre) {
-    let mut w = core::mem::take(&mut search[v].spare);
+    let mut w = replace(search[v].bucket_head(), Pre::ROOT);
     while w != Pre::ROOT {
         step();
         let least = forest.eval(search, w);
         let relative = select_unpredictable(least.value < v, least.holder, Pre::ROOT);
-        w = core::mem::replace(&mut search[w].spare, relative);
+        let next = *search[w].next_in_bucket();
+        *search[w].relative_dominator() = relative;
+        w = next;
     }
 }

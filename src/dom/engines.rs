@@ -36,6 +36,23 @@ impl Engines {
         self.linear.find_dominators(self.search.tree());
     }
 
+    /// Like `run`, on the reversed graph. An error names an edge of the original.
+    pub fn run_reversed(
+        &mut self,
+        algorithm: Algorithm,
+        numbering: &Numbering,
+    ) -> Result<(), AlgorithmError<Pre>> {
+        let reversed = core::mem::take(&mut self.reversed);
+        let outcome = self.run(algorithm, &reversed, numbering);
+        self.reversed = reversed;
+        match outcome {
+            Err(AlgorithmError::Irreducible { from, to }) => {
+                Err(AlgorithmError::Irreducible { from: to, to: from })
+            }
+            other => other,
+        }
+    }
+
     /// Turns the search tree of `graph` into its dominator tree.
     pub fn run(
         &mut self,
@@ -47,7 +64,8 @@ impl Engines {
             self.run_linear();
             return Ok(());
         }
-        let (mut tree, others) = (self.search.tree(), self.others.get_or_insert_default());
+        let others = self.others.get_or_insert_default();
+        let mut tree = self.search.tree();
         let search = &mut tree;
         match algorithm {
             Algorithm::Linear => {

@@ -14,18 +14,22 @@ struct Element<T> {
 /// Union by size with path halving: m operations on k elements take O(m + k log k) steps, which
 /// is all that Lemma 2 asks for.
 #[derive(Clone, Debug)]
-pub(crate) struct DisjointSets<T>(Vec<Element<T>>);
+pub(crate) struct DisjointSets<T> {
+    elements: Vec<Element<T>>,
+}
 
 impl<T> Default for DisjointSets<T> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self {
+            elements: Vec::new(),
+        }
     }
 }
 
 impl<T: Node> DisjointSets<T> {
     /// Starts over with `len` singletons.
     pub fn reset(&mut self, len: usize) {
-        self.0.clear();
+        self.elements.clear();
         for _ in 0..len {
             self.push();
         }
@@ -34,9 +38,9 @@ impl<T: Node> DisjointSets<T> {
     /// Adds a singleton.
     #[inline]
     pub fn push(&mut self) -> T {
-        let canonical = T::from_index(self.0.len());
-        self.0.push(Element {
-            parent: self.0.len() as u32,
+        let canonical = T::from_index(self.elements.len());
+        self.elements.push(Element {
+            parent: self.elements.len() as u32,
             size: 1,
             canonical,
         });
@@ -47,20 +51,22 @@ impl<T: Node> DisjointSets<T> {
     #[inline]
     pub fn find(&mut self, x: T) -> T {
         let root = self.root(x);
-        self.0[root].canonical
+        self.elements[root].canonical
     }
 
     /// Joins two different sets, under the canonical element of the first.
     pub fn union(&mut self, keeper: T, other: T) {
-        let (a, b) = (self.root(keeper), self.root(other));
-        let (canonical, size) = (self.0[a].canonical, self.0[a].size + self.0[b].size);
-        let (large, small) = if self.0[a].size < self.0[b].size {
+        let a = self.root(keeper);
+        let b = self.root(other);
+        let canonical = self.elements[a].canonical;
+        let size = self.elements[a].size + self.elements[b].size;
+        let (large, small) = if self.elements[a].size < self.elements[b].size {
             (b, a)
         } else {
             (a, b)
         };
-        self.0[small].parent = large as u32;
-        self.0[large] = Element {
+        self.elements[small].parent = large as u32;
+        self.elements[large] = Element {
             parent: large as u32,
             size,
             canonical,
@@ -70,10 +76,12 @@ impl<T: Node> DisjointSets<T> {
     #[inline]
     fn root(&mut self, x: T) -> usize {
         let mut x = x.to_index();
-        while self.0[x].parent as usize != x {
+        while self.elements[x].parent as usize != x {
             step();
-            self.0[x].parent = self.0[self.0[x].parent as usize].parent;
-            x = self.0[x].parent as usize;
+            let parent = self.elements[x].parent;
+            let grandparent = self.elements[parent as usize].parent;
+            self.elements[x].parent = grandparent;
+            x = grandparent as usize;
         }
         x
     }

@@ -8,7 +8,7 @@
 //!     c
 //! ```
 
-use crate::graph::search::{Numbering, Pre, SearchTree, Visit};
+use crate::graph::search::{Numbering, Pre, SearchTree};
 use crate::graph::storage::Column;
 use crate::graph::{FlowGraph, Id, Node};
 use core::hint::select_unpredictable;
@@ -38,15 +38,7 @@ impl Shape {
     /// Lays out the tree that an algorithm left in `search`, children in reverse postorder, and
     /// renumbers the nodes to match.
     pub fn lay_out(&mut self, search: SearchTree) {
-        let (
-            visits,
-            Numbering {
-                number,
-                node,
-                postorder,
-                ..
-            },
-        ) = (search.visits, &mut self.numbering);
+        let visits = search.visits;
         let len = visits.len();
         if len == 0 {
             return;
@@ -57,48 +49,40 @@ impl Shape {
             visits[visit.parent].size += visit.size;
         }
 
-        // Once a node is placed, its spare word is its new number and its key the first number
-        // that its children have not taken.
         self.places.make_room(len);
-        let (places, nodes, numbers) = (
-            self.places.prefix_mut(len),
-            node.prefix_mut(len),
-            &mut **number,
-        );
+        let places = self.places.prefix_mut(len);
+        let nodes = self.numbering.node.prefix_mut(len);
+        let numbers = &mut *self.numbering.number;
+        visits[Pre::ROOT].place_at(Pre::ROOT);
         places[0] = Place {
             end: Pre(len as u32),
             ..Place::default()
         };
-        (visits[Pre::ROOT].spare, visits[Pre::ROOT].key) = (Pre::ROOT, Pre(1));
-        for &node in postorder.prefix(len - 1).iter().rev() {
+        for &node in self.numbering.postorder.prefix(len - 1).iter().rev() {
             let v = numbers[node.to_index()];
-            let (idom, size) = (visits[v].parent, visits[v].size);
-            let Visit {
-                key: here,
-                spare: parent,
-                size: parent_size,
-                ..
-            } = visits[idom];
-            let end = Pre(here.0 + size);
-            visits[idom].key = end;
-            (visits[v].spare, visits[v].key) = (here, Pre(here.0 + 1));
+            let size = visits[v].size;
+            let idom = visits[v].parent;
+            let parent = visits[idom].place();
+            let is_heavy = size > visits[idom].size / 2;
+            let here = visits[idom].take_places(size);
+            visits[v].place_at(here);
             numbers[node.to_index()] = here;
             nodes[here.to_index()] = node;
 
-            let Place { depth, top, .. } = places[parent.to_index()];
-            let top = select_unpredictable(size > parent_size / 2, top, here);
+            let above = places[parent.to_index()];
             places[here.to_index()] = Place {
                 parent,
-                end,
-                depth: depth + 1,
-                top,
+                end: Pre(here.0 + size),
+                depth: above.depth + 1,
+                top: select_unpredictable(is_heavy, above.top, here),
             };
         }
     }
 
     /// Copies `other` into this shape's own memory.
     pub fn copy_from(&mut self, other: &Self) {
-        let (ours, theirs) = (&mut self.numbering, &other.numbering);
+        let ours = &mut self.numbering;
+        let theirs = &other.numbering;
         ours.len = theirs.len;
         ours.number.copy_from(&theirs.number);
         ours.node.copy_from(theirs.node.prefix(theirs.len));
@@ -161,31 +145,33 @@ impl Shape {
     }
 
     pub fn postorder(&self) -> impl Iterator<Item = Pre> {
-        let first_leaf = |mut v: Pre| {
-            while let Some(child) = self.children(v).next() {
-                v = child;
-            }
-            v
-        };
-        successors((self.len() > 0).then(|| first_leaf(Pre::ROOT)), move |&v| {
+        let first = (self.len() > 0).then(|| self.first_leaf(Pre::ROOT));
+        successors(first, |&v| {
             let parent = self.parent(v)?;
-            Some(if self[v].end < self[parent].end {
-                first_leaf(self[v].end)
+            let next_sibling = self[v].end;
+            if next_sibling < self[parent].end {
+                Some(self.first_leaf(next_sibling))
             } else {
-                parent
-            })
+                Some(parent)
+            }
         })
+    }
+
+    fn first_leaf(&self, mut v: Pre) -> Pre {
+        while let Some(child) = self.children(v).next() {
+            v = child;
+        }
+        v
     }
 
     /// Leaving a heavy path at least doubles the subtree, so this takes O(log n) steps.
     pub fn nearest_common_ancestor(&self, mut a: Pre, mut b: Pre) -> Pre {
         while self[a].top != self[b].top {
-            let lower = if self[a].top > self[b].top {
-                &mut a
+            if self[a].top > self[b].top {
+                a = self[self[a].top].parent;
             } else {
-                &mut b
-            };
-            *lower = self[self[*lower].top].parent;
+                b = self[self[b].top].parent;
+            }
         }
         a.min(b)
     }

@@ -98,9 +98,10 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// Whether every path to `b` passes through `a`. A reachable node dominates itself. O(1).
     #[inline]
     pub fn dominates(&self, a: N, b: N) -> bool {
-        self.number(a)
-            .zip(self.number(b))
-            .is_some_and(|(a, b)| self.shape.contains(a, b))
+        match (self.number(a), self.number(b)) {
+            (Some(a), Some(b)) => self.shape.contains(a, b),
+            _ => false,
+        }
     }
 
     /// Whether `a` dominates `b` and is not `b`. O(1).
@@ -117,19 +118,16 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
 
     /// The deepest node that dominates both `a` and `b`. O(log n).
     pub fn nearest_common_dominator(&self, a: N, b: N) -> Option<N> {
-        self.visible(
-            self.shape
-                .nearest_common_ancestor(self.number(a)?, self.number(b)?),
-        )
+        let a = self.number(a)?;
+        let b = self.number(b)?;
+        self.visible(self.shape.nearest_common_ancestor(a, b))
     }
 
     /// The reachable nodes without an `idom`. Going forward, that is the entry alone.
     pub fn roots(&self) -> impl Iterator<Item = N> {
         let inside = |v: Pre| ((v.0 as usize) < self.shape.len()).then_some(v);
-        successors(inside(Pre(Self::HIDDEN)), move |&v| {
-            inside(self.shape[v].end)
-        })
-        .map(|v| self.shape.node(v))
+        let next_root = move |&v: &Pre| inside(self.shape[v].end);
+        successors(inside(Pre(Self::HIDDEN)), next_root).map(|v| self.shape.node(v))
     }
 
     /// The nodes whose `idom` is `node`, in [reverse postorder](Self::reverse_postorder).
@@ -165,13 +163,8 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// Every reachable node, in reverse postorder of a depth-first search of the *graph* (going
     /// backward, of the reversed graph). Only an edge that closes a cycle points to an earlier node.
     pub fn reverse_postorder(&self) -> impl DoubleEndedIterator<Item = N> + ExactSizeIterator {
-        self.shape
-            .numbering
-            .postorder()
-            .iter()
-            .rev()
-            .skip(Self::HIDDEN as usize)
-            .map(|id| id.node())
+        let nodes = self.shape.numbering.postorder().iter().rev();
+        nodes.skip(Self::HIDDEN as usize).map(|id| id.node())
     }
 
     #[inline]

@@ -15,7 +15,8 @@ use petgraph::visit::{IntoNeighbors, NodeIndexable};
 /// use petgraph::{algo::dominators::simple_fast, graph::DiGraph};
 ///
 /// let graph = DiGraph::<(), ()>::from_edges([(0, 1), (0, 2), (1, 3), (2, 3)]);
-/// let (entry, join) = (0.into(), 3.into());
+/// let entry = 0.into();
+/// let join = 3.into();
 ///
 /// let before = simple_fast(&graph, entry);
 /// let after = DominatorTree::of(&Rooted::new(&graph, entry));

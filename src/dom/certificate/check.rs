@@ -7,6 +7,7 @@
 
 use crate::graph::{FlowGraph, Node};
 use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 /// Checks the tree `parents`, with siblings ordered by `ranks`. Fails with the index of a node.
 pub(super) fn check<G: FlowGraph>(
@@ -14,55 +15,94 @@ pub(super) fn check<G: FlowGraph>(
     parents: &[Option<G::Node>],
     ranks: &[u32],
 ) -> Result<(), usize> {
-    let n = parents.len();
+    let parents: Vec<_> = parents
+        .iter()
+        .map(|parent| parent.map(Node::to_index))
+        .collect();
+    let count = parents.len();
     let entry = graph.entry().map(Node::to_index);
-    let parent = |v: usize| parents[v].map(Node::to_index);
-    let successors = |v| graph.successors(G::Node::from_index(v)).map(Node::to_index);
-    let all = |holds: &dyn Fn(usize) -> bool| (0..n).find(|&v| !holds(v)).map_or(Ok(()), Err);
-
-    let mut reachable = vec![false; n];
-    let mut stack = Vec::from_iter(entry);
-    while let Some(v) = stack.pop() {
-        if !core::mem::replace(&mut reachable[v], true) {
-            stack.extend(successors(v));
+    let reachable = reachable(graph);
+    require(count, |v| {
+        let needs_parent = reachable[v] && Some(v) != entry;
+        match parents[v] {
+            Some(parent) => needs_parent && parent < count,
+            None => !needs_parent,
         }
-    }
-    all(&|v| match parent(v) {
-        Some(parent) => parent < n && reachable[v] && Some(v) != entry,
-        None => !reachable[v] || Some(v) == entry,
     })?;
 
-    let mut children = vec![Vec::new(); n];
-    (0..n)
-        .filter_map(|v| Some((v, parent(v)?)))
-        .for_each(|(v, parent)| children[parent].push(v));
-    let (mut subtree, mut clock) = (vec![0..0; n], 0);
-    let mut walk = Vec::from_iter(entry.map(|entry| (entry, None)));
-    while let Some((v, entered)) = walk.pop() {
-        if let Some(start) = entered {
-            subtree[v] = start..clock;
-        } else {
-            walk.push((v, Some(clock)));
-            clock += 1;
-            children[v].sort_by_key(|&child| ranks[child]);
-            walk.extend(children[v].iter().rev().map(|&child| (child, None)));
-        }
-    }
-    // A cycle of parents hangs from nothing.
-    all(&|v| !reachable[v] || !subtree[v].is_empty())?;
+    // A cycle of parents hangs from nothing, and so gets no place in the preorder.
+    let subtrees = subtrees(entry, &parents, ranks);
+    require(count, |v| !reachable[v] || !subtrees[v].is_empty())?;
 
-    let (mut low, mut high) = (vec![false; n], vec![false; n]);
-    for from in (0..n).filter(|&v| reachable[v]) {
-        let source = subtree[from].start;
-        for (to, parent) in successors(from).filter_map(|to| Some((to, parent(to)?))) {
-            if !subtree[parent].contains(&source) {
+    let mut has_low_edge = vec![false; count];
+    let mut has_high_edge = vec![false; count];
+    for from in (0..count).filter(|&v| reachable[v]) {
+        let source = subtrees[from].start;
+        for to in successors(graph, from) {
+            let Some(parent) = parents[to] else {
+                continue;
+            };
+            if !subtrees[parent].contains(&source) {
                 return Err(to);
             }
-            low[to] |= source < subtree[to].start;
-            high[to] |= source >= subtree[to].end || from == parent;
+            has_low_edge[to] |= source < subtrees[to].start;
+            has_high_edge[to] |= source >= subtrees[to].end || from == parent;
         }
     }
-    all(&|v| parent(v).is_none() || low[v] && high[v])
+    require(count, |v| {
+        parents[v].is_none() || has_low_edge[v] && has_high_edge[v]
+    })
+}
+
+/// Fails with the first node for which `holds` does not.
+fn require(count: usize, holds: impl Fn(usize) -> bool) -> Result<(), usize> {
+    (0..count).find(|&v| !holds(v)).map_or(Ok(()), Err)
+}
+
+fn successors<G: FlowGraph>(graph: &G, v: usize) -> impl Iterator<Item = usize> {
+    graph.successors(G::Node::from_index(v)).map(Node::to_index)
+}
+
+fn reachable(graph: &impl FlowGraph) -> Vec<bool> {
+    let mut reachable = vec![false; graph.node_count()];
+    let mut stack = Vec::from_iter(graph.entry().map(Node::to_index));
+    while let Some(v) = stack.pop() {
+        if !reachable[v] {
+            reachable[v] = true;
+            stack.extend(successors(graph, v));
+        }
+    }
+    reachable
+}
+
+/// Each node's subtree as a range of the preorder. It is empty for a node that is not below `root`.
+fn subtrees(root: Option<usize>, parents: &[Option<usize>], ranks: &[u32]) -> Vec<Range<usize>> {
+    enum Step {
+        Enter(usize),
+        Leave(usize),
+    }
+    let mut children = vec![Vec::new(); parents.len()];
+    for (v, &parent) in parents.iter().enumerate() {
+        if let Some(parent) = parent {
+            children[parent].push(v);
+        }
+    }
+    let mut subtrees = vec![0..0; parents.len()];
+    let mut clock = 0;
+    let mut steps = Vec::from_iter(root.map(Step::Enter));
+    while let Some(step) = steps.pop() {
+        match step {
+            Step::Enter(v) => {
+                subtrees[v].start = clock;
+                clock += 1;
+                children[v].sort_by_key(|&child| ranks[child]);
+                steps.push(Step::Leave(v));
+                steps.extend(children[v].iter().rev().copied().map(Step::Enter));
+            }
+            Step::Leave(v) => subtrees[v].end = clock,
+        }
+    }
+    subtrees
 }
 
 #[cfg(test)]

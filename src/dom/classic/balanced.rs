@@ -54,19 +54,18 @@ impl Balanced {
 impl Forest for Balanced {
     fn reset(&mut self, search: &SearchTree) {
         // An unlinked node's key must never win.
-        self.entries.reset(
-            search.len(),
-            Entry {
-                size: 1,
-                label: Key::NONE,
-                ..Entry::default()
-            },
-        );
+        let unlinked = Entry {
+            size: 1,
+            label: Key::NONE,
+            ..Entry::default()
+        };
+        self.entries.reset(search.len(), unlinked);
     }
 
     fn link(&mut self, search: &SearchTree, v: Pre) {
-        let (parent, key, size) = (search[v].parent, search[v].key, self.entries[v].size);
-        let front = self.merge_front(v, key);
+        let parent = search[v].parent;
+        let size = self.entries[v].size;
+        let front = self.merge_front(v, search[v].key);
         self.entries[front].label = Key::of(search, v);
 
         // The parent keeps the larger tree's chain, and adopts each subtree of the other.
@@ -93,7 +92,8 @@ impl Forest for Balanced {
         while let Some(w) = self.path.pop() {
             let entry = &mut self.entries[w];
             label = label.min(entry.label);
-            (entry.ancestor, entry.label) = (Some(u), label);
+            entry.ancestor = Some(u);
+            entry.label = label;
         }
         label.min(self.entries[u].label)
     }

@@ -42,9 +42,9 @@ impl Iterative {
         self.iterate(graph, numbering, |v, predecessors| {
             set.fill(u64::MAX);
             for p in predecessors {
-                set.iter_mut()
-                    .zip(&sets[p.0 as usize])
-                    .for_each(|(word, other)| *word &= other);
+                for (word, other) in set.iter_mut().zip(&sets[p.0 as usize]) {
+                    *word &= other;
+                }
             }
             set[v.0 as usize / 64] |= 1 << (v.0 % 64);
             core::mem::swap(&mut set, &mut sets[v.0 as usize]);
@@ -52,8 +52,10 @@ impl Iterative {
         });
         // Dominators are ancestors in the search tree, so the nearest has the greatest number.
         for v in search.below_root() {
-            let dominates = |a: &u32| sets[v.0 as usize][*a as usize / 64] >> (a % 64) & 1 == 1;
-            search.set_idom(v, Pre((1..v.0).rfind(dominates).unwrap_or(0)));
+            let set = &sets[v.0 as usize];
+            let dominates = |&a: &u32| set[a as usize / 64] >> (a % 64) & 1 == 1;
+            let idom = (1..v.0).rfind(dominates).map_or(Pre::ROOT, Pre);
+            search.set_idom(v, idom);
         }
         Ok(())
     }
@@ -70,19 +72,10 @@ impl Iterative {
         idoms.reset(search.len(), Pre::NONE);
         self.iterate(graph, numbering, |v, predecessors| {
             let mut idom = search[v].parent;
-            for mut finger in predecessors
-                .iter()
-                .copied()
-                .filter(|&p| p == Pre::ROOT || idoms[p] != Pre::NONE)
-            {
-                while finger != idom {
-                    step();
-                    let lower = if finger > idom {
-                        &mut finger
-                    } else {
-                        &mut idom
-                    };
-                    *lower = idoms[*lower];
+            for &predecessor in predecessors {
+                let is_in_tree = predecessor == Pre::ROOT || idoms[predecessor] != Pre::NONE;
+                if is_in_tree {
+                    idom = intersect(&idoms, idom, predecessor);
                 }
             }
             core::mem::replace(&mut idoms[v], idom) != idom
@@ -101,12 +94,13 @@ impl Iterative {
         mut update: impl FnMut(Pre, &[Pre]) -> bool,
     ) {
         self.edges.clear();
-        numbering
-            .edges(graph)
-            .for_each(|(from, to)| self.edges.push((to, from)));
+        for (from, to) in numbering.edges(graph) {
+            self.edges.push((to, from));
+        }
         self.predecessors.group(numbering.len, &self.edges);
         let mut changed = true;
-        while core::mem::take(&mut changed) {
+        while changed {
+            changed = false;
             for &node in numbering.postorder().iter().rev().skip(1) {
                 step();
                 let v = numbering.number[node];
@@ -114,4 +108,17 @@ impl Iterative {
             }
         }
     }
+}
+
+/// The nearest common ancestor of `a` and `b`. An ancestor has a smaller number.
+fn intersect(idoms: &Column<Pre, Pre>, mut a: Pre, mut b: Pre) -> Pre {
+    while a != b {
+        step();
+        if a > b {
+            a = idoms[a];
+        } else {
+            b = idoms[b];
+        }
+    }
+    a
 }

@@ -36,7 +36,8 @@ impl SemiNca {
             };
         }
         for v in search.below_root() {
-            let (mut idom, semi) = (search[v].parent, search[v].key);
+            let semi = search[v].key;
+            let mut idom = search[v].parent;
             while idom > semi {
                 step();
                 idom = search[idom].parent;
@@ -60,7 +61,8 @@ impl SemiNca {
                 };
                 shortcuts[u.0 as usize] = here;
             }
-            (least, u) = (least.min(here.key), here.ancestor);
+            least = least.min(here.key);
+            u = here.ancestor;
         }
         least
     }

@@ -1,4 +1,17 @@
 //! Section 4.5: cutting off small subtrees, so that what remains has few leaves.
+//!
+//! The largest subtrees within a limit are the *S-trees*. Each leaf of the rest has more nodes
+//! below it than the limit, so there are at most n / limit such leaves (Lemma 6).
+//!
+//! ```text
+//!       a        With a limit of 2, the S-trees are {c, d}, {e} and {f}.
+//!      / \       The upper forest has a and b. The anchor of d is b.
+//!     b   f
+//!    / \         EVAL(d) is the lesser of the lower forest's EVAL(d) and, once b is linked,
+//!   c   e        the upper forest's EVAL(b).
+//!   |
+//!   d
+//! ```
 
 use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
@@ -77,18 +90,16 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
     fn reset(&mut self, search: &SearchTree) {
         self.upper.reset(search);
         self.lower.reset(search);
-        let (limit, ceiling) = (L::of(search.len()), L::ceiling(search.len()));
+        let limit = L::of(search.len());
+        let ceiling = L::ceiling(search.len());
         self.anchors.make_room(search.len());
         let anchors = self.anchors.prefix_mut(search.len());
         anchors[0] = Pre::ROOT;
         for v in 1..search.len() {
             step();
             let Visit { parent, size, .. } = search.visits[v];
-            anchors[v] = select_unpredictable(
-                limit < size && size <= ceiling,
-                Pre(v as u32),
-                anchors[parent.0 as usize],
-            );
+            let is_upper = limit < size && size <= ceiling;
+            anchors[v] = select_unpredictable(is_upper, Pre(v as u32), anchors[parent.0 as usize]);
         }
     }
 
@@ -109,7 +120,8 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
         let anchor = self.anchors[u];
-        if anchor < self.last_linked {
+        let is_anchor_linked = anchor >= self.last_linked;
+        if !is_anchor_linked {
             return self.lower.eval(search, u);
         }
         let above = self.upper.eval(search, anchor);

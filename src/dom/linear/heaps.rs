@@ -1,5 +1,14 @@
 //! Sections 4.1 and 4.2: each tree keeps its selfcontained nodes in a heap, and each of those the
 //! set of nodes that it answers for.
+//!
+//! EVAL is then one FIND. When a root gets a lesser key than some in its heap, those nodes stop
+//! being selfcontained: they leave the heap, and their sets join the root's. Each node leaves once.
+//!
+//! ```text
+//!   before   the heap has the keys 5, 3 and 1, each with its own set
+//!   LINK below a root with the key 2
+//!   after    the heap has 1; the root's set has taken in those of 5 and 3
+//! ```
 
 use super::meldable::{Entry, Item, meld};
 use crate::dom::driver::{Forest, Key};

@@ -31,10 +31,9 @@ impl Lanes {
         // SAFETY: the `cfg` guarantees SSE2. The loads take the 16 vectors of the array, which
         // `repr(align)` aligns for them.
         unsafe {
-            let (vectors, key) = (
-                self.0.as_ptr().cast::<__m128i>(),
-                _mm_set1_epi32(biased(key)),
-            );
+            let vectors = self.0.as_ptr().cast::<__m128i>();
+            let key = _mm_set1_epi32(biased(key));
+            // Each step packs two results into one, until a lane is a byte, and then a bit.
             let four = |i| _mm_cmpgt_epi32(_mm_load_si128(vectors.add(i)), key);
             let eight = |i| _mm_packs_epi32(four(i), four(i + 1));
             let sixteen =
@@ -56,12 +55,12 @@ impl Lanes {
     fn portable_greater_than(&self, key: u32) -> u64 {
         const GATHER: u64 = 0x0102_0408_1020_4080;
         let bytes = self.0.map(|lane| u8::from(lane > biased(key)));
-        let groups = bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&eight| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56);
-        groups.rev().fold(0, |mask, group| mask << 8 | group)
+        let (groups, _) = bytes.as_chunks();
+        let mut mask = 0;
+        for &eight in groups.iter().rev() {
+            mask = mask << 8 | u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56;
+        }
+        mask
     }
 }
 
@@ -76,7 +75,9 @@ mod tests {
             let most = [3, 100, u32::MAX][round % 3];
             let keys = [(); 64].map(|()| rng.u32(..=most));
             let mut lanes = Lanes::default();
-            (0..).zip(keys).for_each(|(lane, key)| lanes.set(lane, key));
+            for (lane, key) in (0..).zip(keys) {
+                lanes.set(lane, key);
+            }
             let key = keys[rng.usize(..64)];
             let expected: u64 = (0..64)
                 .filter(|&lane| keys[lane] > key)

@@ -27,23 +27,32 @@ pub(super) fn meld(entries: &mut PrimaryMap<Item, Entry>, a: Heap, b: Heap) -> H
     let (Some(a), Some(b)) = (a.expand(), b.expand()) else {
         return a.expand().or(b.expand()).into();
     };
-    let ordered = |entries: &PrimaryMap<Item, Entry>, a: Item, b: Item| {
-        if entries[a].key.value < entries[b].key.value {
-            (b, a)
-        } else {
-            (a, b)
-        }
-    };
-    let (top, mut other) = ordered(entries, a, b);
+    let (top, mut other) = greater_first(entries, a, b);
     let mut last = top;
     // Merge the two right spines, and swap children on the way down.
     while let Some(right) = entries[last].right.expand() {
         step();
-        let next;
-        (next, other) = ordered(entries, right, other);
-        entries[last].right = core::mem::replace(&mut entries[last].left, next.into());
+        let (next, lesser) = greater_first(entries, right, other);
+        entries[last].push_left(next);
         last = next;
+        other = lesser;
     }
-    entries[last].right = core::mem::replace(&mut entries[last].left, other.into());
+    entries[last].push_left(other);
     top.into()
+}
+
+fn greater_first(entries: &PrimaryMap<Item, Entry>, a: Item, b: Item) -> (Item, Item) {
+    if entries[a].key.value < entries[b].key.value {
+        (b, a)
+    } else {
+        (a, b)
+    }
+}
+
+impl Entry {
+    /// Makes `child` the left child, and moves the one that was there to the right.
+    fn push_left(&mut self, child: Item) {
+        self.right = self.left;
+        self.left = child.into();
+    }
 }

@@ -1,4 +1,8 @@
 //! Section 4.6 to the letter: microtrees that know their keys' ranks and look EVAL up.
+//!
+//! EVAL depends only on how keys compare. So a microtree of four nodes has few possible states, and
+//! the `table` holds the answers for all of them. The catch is that ranks are needed before the
+//! keys are known. Lemma 9 gives two candidates for each node's key, and those are ranked instead.
 
 use super::TwoCuts;
 use super::cut::{Limit, LogLog};
@@ -30,12 +34,9 @@ impl Microtrees {
             step();
             self.ranks[key] = rank;
         }
-        self.states[root] = self.table.start(
-            search
-                .subtree(root)
-                .skip(1)
-                .map(|v| search[v].parent.0 - root.0),
-        );
+        let below_root = search.subtree(root).skip(1);
+        let parents = below_root.map(|v| search[v].parent.0 - root.0);
+        self.states[root] = self.table.start(parents);
     }
 }
 
@@ -55,27 +56,30 @@ impl Forest for Microtrees {
     fn link(&mut self, search: &SearchTree, v: Pre) {
         step();
         let root = self.roots[v];
-        self.states[root] =
-            self.table
-                .link(self.states[root], v.0 - root.0, self.ranks[search[v].key]);
+        let rank = self.ranks[search[v].key];
+        self.states[root] = self.table.link(self.states[root], v.0 - root.0, rank);
     }
 
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
         let root = self.roots[u];
-        Key::of(
-            search,
-            Pre(root.0 + self.table.eval(self.states[root], u.0 - root.0)),
-        )
+        let holder = self.table.eval(self.states[root], u.0 - root.0);
+        Key::of(search, Pre(root.0 + holder))
     }
 }
 
 /// Theorem 3: two cuts above the microtrees, each of which learns its candidate keys when the
 /// algorithm reaches it. Keys must be semidominators.
 #[derive(Clone, Default)]
-pub(in crate::dom) struct Tabulated(TwoCuts<Microtrees>);
+pub(in crate::dom) struct Tabulated {
+    cuts: TwoCuts<Microtrees>,
+}
 
 impl Tabulated {
+    fn microtrees(&mut self) -> &mut Microtrees {
+        &mut self.cuts.lower.lower
+    }
+
     /// Lemma 9: a semidominator is in the microtree, or is the least key that one of its nodes
     /// gets from outside.
     fn open(&mut self, search: &SearchTree, root: Pre) {
@@ -90,24 +94,24 @@ impl Tabulated {
             }
             candidates.extend([v, key]);
         }
-        self.0.lower.lower.open(search, root, &mut candidates);
+        self.microtrees().open(search, root, &mut candidates);
     }
 }
 
 impl Forest for Tabulated {
     fn reset(&mut self, search: &SearchTree) {
-        self.0.reset(search);
+        self.cuts.reset(search);
     }
 
     fn link(&mut self, search: &SearchTree, v: Pre) {
-        let root = self.0.lower.lower.roots[v];
+        let root = self.microtrees().roots[v];
         if root != Pre::NONE && search.subtree(root).next_back() == Some(v) {
             self.open(search, root);
         }
-        self.0.link(search, v);
+        self.cuts.link(search, v);
     }
 
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
-        self.0.eval(search, u)
+        self.cuts.eval(search, u)
     }
 }

@@ -1,7 +1,19 @@
 //! Alstrup, Harel, Lauridsen and Thorup, "Dominators in Linear Time": its sections as forests.
 //!
-//! A linked node is *selfcontained* if no linked ancestor has a lesser key. EVAL is then the
-//! nearest selfcontained ancestor (Lemma 1), and each forest finds that in its own way.
+//! The driver (`dom/driver.rs`) needs one thing done quickly. EVAL(u) is the least key among `u`
+//! and its linked ancestors, while nodes are linked from the bottom of the search tree upward.
+//!
+//! A linked node is *selfcontained* if no linked ancestor has a lesser key. EVAL is then the key
+//! of the nearest selfcontained ancestor (Lemma 1). Linking a new root can only end that state for
+//! nodes below it, and never bring it back.
+//!
+//! ```text
+//!   a path, from the top    a  b  c  d      EVAL(c) is the key of b.
+//!   key                     4  2  5  1      Linking a root with the key 3 ends only the state of a.
+//!   selfcontained           *  *     *
+//! ```
+//!
+//! Each file finds the nearest selfcontained ancestor for one kind of tree. Read them in order:
 //!
 //! | section | file | forest |
 //! |---|---|---|
@@ -37,14 +49,16 @@ pub(super) type TwoLevel = TwoCuts<Heaps>;
 /// The default. A word has at least log n bits, so one cut at the word's size leaves at most
 /// n / log n leaves above (Lemma 6), and the word does the work of the table below.
 #[derive(Clone, Default)]
-pub(super) struct Linear(Cut<Word, Paths, Words>);
+pub(super) struct Linear {
+    forest: Cut<Word, Paths, Words>,
+}
 
 impl Linear {
     pub fn find_dominators(&mut self, mut search: SearchTree) {
         let search = &mut search;
-        match self.0.single_s_tree(search) {
+        match self.forest.single_s_tree(search) {
             Some(words) => find_dominators(search, words),
-            None => find_dominators(search, &mut self.0),
+            None => find_dominators(search, &mut self.forest),
         }
     }
 }

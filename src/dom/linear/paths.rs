@@ -1,5 +1,17 @@
 //! Section 4.4: a tree with few leaves, as I-paths below a small reduced tree.
 //!
+//! An *I-path* is a chain of nodes with one child each. The `stack` answers EVAL within a path in
+//! constant time. Each path is then one item of the *reduced tree*, where the `heaps` answer for
+//! the paths above it. Heaps cost a logarithm, but only for each path.
+//!
+//! ```text
+//!     a
+//!     b          The paths are [a b], [c d] and [e].        [a b]
+//!    / \         EVAL(d) is the lesser of the stack's       /   \
+//!   c   e        EVAL(d) and the heaps' EVAL([a b]).     [c d]  [e]
+//!   d
+//! ```
+//!
 //! The paper keeps branching nodes apart from its I-paths. Here each is the bottom of one, so the
 //! reduced tree has I-nodes only, and fewer than two for each leaf.
 
@@ -19,6 +31,14 @@ struct Bottoms {
     later: u32,
 }
 
+/// A path that hangs from nothing yet.
+#[derive(Clone, Copy)]
+struct Waiting {
+    path: Item,
+    /// The parent of its top.
+    parent: Pre,
+}
+
 #[derive(Clone, Default)]
 pub(in crate::dom) struct Paths {
     stack: Stack,
@@ -26,8 +46,7 @@ pub(in crate::dom) struct Paths {
     reduced: RootedHeaps,
     /// For each path, the one that it hangs from, once that is linked: the paper's I-root.
     above: Vec<Option<Item>>,
-    /// The paths that hang from nothing yet, each with the parent of its top.
-    waiting: Vec<(Item, Pre)>,
+    waiting: Vec<Waiting>,
     /// The bottom of the path that was started last.
     bottom: Pre,
     /// By word, from the last word down to that of `bottom`.
@@ -39,13 +58,11 @@ impl Paths {
     /// Starts a path at a leaf or a branching node, above the paths that wait for it.
     fn start_path(&mut self, v: Pre, key: Pre, parent: Pre) {
         let (word, bit) = place(v);
-        self.bottoms.resize(
-            self.words - word,
-            Bottoms {
-                bits: 0,
-                later: self.above.len() as u32,
-            },
-        );
+        let empty = Bottoms {
+            bits: 0,
+            later: self.above.len() as u32,
+        };
+        self.bottoms.resize(self.words - word, empty);
         self.bottoms[self.words - word - 1].bits |= 1 << bit;
         self.bottom = v;
 
@@ -54,20 +71,29 @@ impl Paths {
             holder: v,
         });
         self.above.push(None);
-        while let Some((child, _)) = self.waiting.pop_if(|waiting| waiting.1 == v) {
-            self.reduced.link(path, child);
-            self.above[child.0 as usize] = Some(path);
+        while let Some(child) = self.waiting.pop_if(|waiting| waiting.parent == v) {
+            self.reduced.link(path, child.path);
+            self.above[child.path.0 as usize] = Some(path);
         }
-        self.waiting.push((path, parent));
+        self.waiting.push(Waiting { path, parent });
         self.stack.start_path();
         self.stack.link(v, key);
+    }
+
+    /// The path below `v`, if `v` has exactly one child.
+    #[inline]
+    fn only_child(&mut self, v: Pre) -> Option<&mut Waiting> {
+        let (last, earlier) = self.waiting.split_last_mut()?;
+        let has_sibling = earlier.last().is_some_and(|other| other.parent == v);
+        (last.parent == v && !has_sibling).then_some(last)
     }
 
     /// Paths are numbered as they start, so the bottoms from `u` on count up to its own.
     fn path_of(&self, u: Pre) -> usize {
         let (word, bit) = place(u);
         let Bottoms { bits, later } = self.bottoms[self.words - word - 1];
-        (later + (bits << (63 - bit)).count_ones() - 1) as usize
+        let in_word = (bits << (63 - bit)).count_ones();
+        (later + in_word - 1) as usize
     }
 }
 
@@ -85,16 +111,15 @@ impl Forest for Paths {
     #[inline(always)]
     fn link(&mut self, search: &SearchTree, v: Pre) {
         step();
-        match &mut self.waiting[..] {
-            [earlier @ .., (path, parent)]
-                if *parent == v && earlier.last().is_none_or(|other| other.1 != v) =>
-            {
-                *parent = search[v].parent;
-                if self.stack.link(v, search[v].key) {
-                    self.reduced.decrease_root(*path, Key::of(search, v));
-                }
-            }
-            _ => self.start_path(v, search[v].key, search[v].parent),
+        let visit = search[v];
+        let Some(child) = self.only_child(v) else {
+            return self.start_path(v, visit.key, visit.parent);
+        };
+        child.parent = visit.parent;
+        let path = child.path;
+        let is_least = self.stack.link(v, visit.key);
+        if is_least {
+            self.reduced.decrease_root(path, Key::of(search, v));
         }
     }
 
@@ -102,7 +127,8 @@ impl Forest for Paths {
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
         step();
         let on_path = Key::of(search, self.stack.eval(u));
-        if u <= self.bottom {
+        let is_on_current_path = u <= self.bottom;
+        if is_on_current_path {
             return on_path;
         }
         match self.above[self.path_of(u)] {

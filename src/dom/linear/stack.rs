@@ -1,5 +1,14 @@
 //! Section 4.3: on a path, the selfcontained nodes are a stack ordered by key.
+//!
+//! Their keys fall from the top of the path to its bottom. So a new top ends the state of just
+//! those nearest to it, which are the ones on top of the stack.
+//!
+//! ```text
+//!   path, from the top    a  b  c  d      The stack is d b a. Linking a new top with the key 3
+//!   key                   4  2  5  1      pops a, and leaves b and d.
+//! ```
 
+use crate::dom::driver::Key;
 use crate::dom::sets::DisjointSets;
 use crate::dom::steps::step;
 use crate::graph::search::Pre;
@@ -13,8 +22,8 @@ use alloc::vec::Vec;
 /// of words skip the emptied ones.
 #[derive(Clone, Default)]
 pub(super) struct Stack {
-    /// The current path's selfcontained nodes with their keys, the deepest first.
-    stack: Vec<(Pre, Pre)>,
+    /// The keys of the current path's selfcontained nodes, the deepest first.
+    stack: Vec<Key>,
     bits: Vec<u64>,
     words: DisjointSets<usize>,
 }
@@ -40,17 +49,21 @@ impl Stack {
     /// Puts `v` on top of the current path. Returns whether its key is less than all below.
     #[inline]
     pub fn link(&mut self, v: Pre, key: Pre) -> bool {
-        while let Some((w, _)) = self.stack.pop_if(|top| top.1 > key) {
+        while let Some(undercut) = self.stack.pop_if(|top| top.value > key) {
             step();
-            let (word, bit) = place(w);
+            let (word, bit) = place(undercut.holder);
             self.bits[word] ^= 1 << bit;
         }
         let (word, bit) = place(v);
         self.bits[word] |= 1 << bit;
-        self.stack.push((v, key));
+        self.stack.push(Key {
+            value: key,
+            holder: v,
+        });
         self.stack.len() == 1
     }
 
+    /// The nearest selfcontained ancestor of `u` on its path.
     #[inline]
     pub fn eval(&mut self, u: Pre) -> Pre {
         let (word, bit) = place(u);

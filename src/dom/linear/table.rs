@@ -28,21 +28,23 @@ impl Table {
         if self.nodes != nodes {
             self.nodes = nodes;
             let shapes: u32 = (1..nodes).product();
-            self.answers = (0..shapes * self.weight_of_rank(nodes))
-                .map(|state| self.solve(state))
-                .collect();
+            let states = shapes * self.weight_of_rank(nodes);
+            self.answers = (0..states).map(|state| self.solve(state)).collect();
         }
     }
 
     /// The state in which nothing is linked, given the parent of each node below the root.
     pub fn start(&self, parents: impl Iterator<Item = u32>) -> State {
-        let (mut state, mut weight, mut size) = (0, self.weight_of_rank(self.nodes), 1);
+        let mut state = 0;
+        let mut weight = self.weight_of_rank(self.nodes);
+        let mut size = 1;
         for parent in parents {
             state += parent * weight;
             weight *= size;
             size += 1;
         }
-        State(state + self.nodes - size)
+        let padding = self.nodes - size;
+        State(state + padding)
     }
 
     /// UPDATE and LINK for the last unlinked node.
@@ -61,19 +63,19 @@ impl Table {
 
     /// Lemma 8: one pass from the top answers for every node.
     fn solve(&self, mut state: u32) -> [u8; MAX_NODES] {
-        let mut digit = |base: usize| {
+        let mut next_digit = |base: usize| {
             let digit = state as usize % base;
             state /= base as u32;
             digit
         };
         let nodes = self.nodes as usize;
-        let first_linked = nodes - digit(nodes + 1);
+        let first_linked = nodes - next_digit(nodes + 1);
         let mut ranks = [0; MAX_NODES];
-        ranks[..nodes].fill_with(|| digit(2 * nodes));
+        ranks[..nodes].fill_with(|| next_digit(2 * nodes));
         let mut answers = [0; MAX_NODES];
         for node in 1..nodes {
             step();
-            let parent = digit(node);
+            let parent = next_digit(node);
             let inherits =
                 parent >= first_linked && ranks[usize::from(answers[parent])] < ranks[node];
             answers[node] = if inherits {

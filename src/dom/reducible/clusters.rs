@@ -36,8 +36,13 @@ pub(super) struct Clusters<Coarse, const WIDTH: usize> {
     full: Vec<ClusterId>,
 }
 
-/// A node on the way up, and the child that the way came through.
-type Finger = (Leaf, Option<Leaf>);
+/// A place on the way up from a node.
+#[derive(Clone, Copy)]
+struct Finger {
+    node: Leaf,
+    /// The child of `node` that the way came through.
+    through: Option<Leaf>,
+}
 
 impl<Coarse, const WIDTH: usize> Clusters<Coarse, WIDTH> {
     fn cluster(&self, node: Leaf) -> &Cluster {
@@ -45,14 +50,29 @@ impl<Coarse, const WIDTH: usize> Clusters<Coarse, WIDTH> {
     }
 
     fn leave(cluster: &Cluster) -> Finger {
-        (
-            cluster.above.expect("the root's cluster is never left"),
-            Some(cluster.members[0]),
-        )
+        Finger {
+            node: cluster.above.expect("the root's cluster is never left"),
+            through: Some(cluster.members[0]),
+        }
     }
 
-    fn together(&self, [a, b]: [Finger; 2]) -> bool {
-        self.members[a.0].cluster == self.members[b.0].cluster
+    fn share_a_cluster(&self, [a, b]: [Finger; 2]) -> bool {
+        self.members[a.node].cluster == self.members[b.node].cluster
+    }
+
+    /// Within one cluster, the common ancestors are the common bits.
+    fn meet_in_cluster(&self, fingers: [Finger; 2]) -> Meeting {
+        let members = &self.cluster(fingers[0].node).members;
+        let ancestors = |finger: Finger| self.members[finger.node].ancestors;
+        let common = ancestors(fingers[0]) & ancestors(fingers[1]);
+        let below = |finger: Finger| match ancestors(finger) & !common {
+            0 => finger.through,
+            own => Some(members[own.trailing_zeros() as usize]),
+        };
+        Meeting {
+            ancestor: members[common.ilog2() as usize],
+            below: fingers.map(below),
+        }
     }
 }
 
@@ -86,9 +106,8 @@ impl<Coarse: GrowingTree, const WIDTH: usize> GrowingTree for Clusters<Coarse, W
         });
         members.push(leaf);
         if members.len() == WIDTH {
-            let parent = self.clusters[cluster]
-                .above
-                .and_then(|above| self.cluster(above).coarse);
+            let above = self.clusters[cluster].above;
+            let parent = above.and_then(|above| self.cluster(above).coarse);
             self.clusters[cluster].coarse = Some(self.coarse.add(parent));
             self.full.push(cluster);
         }
@@ -96,36 +115,30 @@ impl<Coarse: GrowingTree, const WIDTH: usize> GrowingTree for Clusters<Coarse, W
     }
 
     fn meet(&self, nodes: [Leaf; 2]) -> Meeting {
-        let mut fingers = nodes.map(|node| (node, None));
-        if !self.together(fingers) {
-            fingers = fingers.map(|finger| match self.cluster(finger.0) {
-                cluster @ Cluster { coarse: None, .. } => Self::leave(cluster),
-                _ => finger,
-            });
+        let mut fingers = nodes.map(|node| Finger {
+            node,
+            through: None,
+        });
+        if !self.share_a_cluster(fingers) {
+            // A cluster that is not full has none below it, so the meeting is above it.
+            for finger in &mut fingers {
+                let cluster = self.cluster(finger.node);
+                if cluster.coarse.is_none() {
+                    *finger = Self::leave(cluster);
+                }
+            }
         }
-        if !self.together(fingers) {
-            let coarse = fingers.map(|finger| {
-                self.cluster(finger.0)
-                    .coarse
-                    .expect("both clusters are full")
-            });
-            for (finger, below) in fingers.iter_mut().zip(self.coarse.meet(coarse).below) {
+        if !self.share_a_cluster(fingers) {
+            let coarse = fingers.map(|finger| self.cluster(finger.node).coarse);
+            let meeting = self
+                .coarse
+                .meet(coarse.map(|node| node.expect("both clusters are full")));
+            for (finger, below) in fingers.iter_mut().zip(meeting.below) {
                 if let Some(below) = below {
                     *finger = Self::leave(&self.clusters[self.full[below.0 as usize]]);
                 }
             }
         }
-        let members = &self.cluster(fingers[0].0).members;
-        let common = self.members[fingers[0].0].ancestors & self.members[fingers[1].0].ancestors;
-        let below = fingers.map(
-            |(node, through)| match self.members[node].ancestors & !common {
-                0 => through,
-                own => Some(members[own.trailing_zeros() as usize]),
-            },
-        );
-        Meeting {
-            ancestor: members[common.ilog2() as usize],
-            below,
-        }
+        self.meet_in_cluster(fingers)
     }
 }

@@ -38,6 +38,13 @@ struct Path {
     issued: Vec<u32>,
 }
 
+#[derive(Clone, Copy)]
+struct Exit {
+    node: Leaf,
+    /// The child that the way goes on to, unless it ends here.
+    through: Option<Leaf>,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct HeavyPaths {
     members: PrimaryMap<Leaf, Member>,
@@ -45,10 +52,13 @@ pub(super) struct HeavyPaths {
     paths: SecondaryMap<Leaf, Path>,
 }
 
+/// The logarithm to base 3/2, rounded down.
 fn rank(size: u32) -> u32 {
-    (1..)
-        .take_while(|&rank| 3_u128.pow(rank) <= u128::from(size) << rank)
-        .count() as u32
+    let mut rank = 0;
+    while 3_u128.pow(rank + 1) <= u128::from(size) << (rank + 1) {
+        rank += 1;
+    }
+    rank
 }
 
 impl HeavyPaths {
@@ -62,13 +72,12 @@ impl HeavyPaths {
             done += 1;
         }
         for &node in order.iter().rev() {
-            let children = self.members[node].children.iter().copied();
-            let size = 1 + children
-                .clone()
-                .map(|child| self.members[child].size)
-                .sum::<u32>();
-            let heavy = children.max_by_key(|&child| self.members[child].size);
-            (self.members[node].size, self.members[node].heavy) = (size, heavy);
+            let children = self.members[node].children.iter();
+            let size_of = |child: &Leaf| self.members[*child].size;
+            let below: u32 = children.clone().map(size_of).sum();
+            let heavy = children.copied().max_by_key(size_of);
+            self.members[node].size = below + 1;
+            self.members[node].heavy = heavy;
         }
         for &node in &order {
             match self.members[node].parent {
@@ -112,9 +121,24 @@ impl HeavyPaths {
             .checked_ilog2()
             .map(|bit| bit / BITS_PER_RANK);
         // A step's bits lie below the rank of the path before it, which is thus still shared.
-        by_rank.max(by_label).map_or(a.trail.len(), |rank| {
-            (a.ranks >> (rank + 1)).count_ones() as usize
-        })
+        match by_rank.max(by_label) {
+            Some(rank) => (a.ranks >> (rank + 1)).count_ones() as usize,
+            None => a.trail.len(),
+        }
+    }
+
+    fn path_of(&self, node: Leaf) -> &Path {
+        &self.paths[self.members[node].top]
+    }
+
+    /// Where the way to `node` leaves the last of the first `shared` paths of its trail.
+    fn exit(&self, node: Leaf, shared: usize) -> Exit {
+        let through = self.path_of(node).trail.get(shared).copied();
+        let parent = through.and_then(|top| self.members[top].parent);
+        Exit {
+            node: parent.unwrap_or(node),
+            through,
+        }
     }
 }
 
@@ -151,31 +175,20 @@ impl GrowingTree for HeavyPaths {
     }
 
     fn meet(&self, nodes: [Leaf; 2]) -> Meeting {
-        let [a, b] = nodes.map(|node| &self.paths[self.members[node].top]);
-        let shared = Self::shared(a, b);
-        // Where each way leaves the last shared path, and through which child.
-        let exits = [(nodes[0], a), (nodes[1], b)].map(|(node, path)| {
-            let through = path.trail.get(shared).copied();
-            (
-                through
-                    .and_then(|top| self.members[top].parent)
-                    .unwrap_or(node),
-                through,
-            )
-        });
-        let [(x, _), (y, _)] = exits;
-        let ancestor = if self.members[x].depth < self.members[y].depth {
-            x
-        } else {
-            y
-        };
-        let below = exits.map(|(exit, through)| {
-            if exit == ancestor {
-                through
+        let shared = Self::shared(self.path_of(nodes[0]), self.path_of(nodes[1]));
+        let exits = nodes.map(|node| self.exit(node, shared));
+        let depth = |exit: &Exit| self.members[exit.node].depth;
+        let ancestor = core::cmp::min_by_key(exits[0], exits[1], depth).node;
+        let below = |exit: Exit| {
+            if exit.node == ancestor {
+                exit.through
             } else {
                 self.members[ancestor].heavy
             }
-        });
-        Meeting { ancestor, below }
+        };
+        Meeting {
+            ancestor,
+            below: exits.map(below),
+        }
     }
 }

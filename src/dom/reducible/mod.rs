@@ -53,14 +53,15 @@ impl Reducible {
         numbering: &Numbering,
     ) -> Result<(), AlgorithmError<Pre>> {
         // Reverse postorder is topological for all but the back edges, and numbers the leaves.
-        let node_of =
-            |leaf: Leaf| numbering.number[numbering.postorder[numbering.len - 1 - leaf.0 as usize]];
+        let node_of = |leaf: Leaf| {
+            let node = numbering.postorder[numbering.len - 1 - leaf.0 as usize];
+            numbering.number[node]
+        };
         self.tree.clear();
         self.leaves.make_room(search.len());
-        self.leaves
-            .iter_mut()
-            .take(1)
-            .for_each(|root| *root = self.tree.add(None));
+        if let Some(root) = self.leaves.first_mut() {
+            *root = self.tree.add(None);
+        }
         for v in (1..search.len() as u32).map(|leaf| node_of(Leaf(leaf))) {
             // Of the forward edges, only the one from the highest ancestor matters.
             let mut idom = self.common(self.leaves[search[v].parent], search[v].key);
@@ -70,7 +71,7 @@ impl Reducible {
                 }
             }
             self.leaves[v] = self.tree.add(Some(idom));
-            search[v].spare = node_of(idom);
+            *search[v].pending_idom() = node_of(idom);
         }
 
         // The graph is reducible just if every back edge leads to a dominator of its source.
@@ -82,7 +83,8 @@ impl Reducible {
                     return Err(AlgorithmError::Irreducible { from, to });
                 }
             }
-            search.set_idom(to, search[to].spare);
+            let idom = *search[to].pending_idom();
+            search.set_idom(to, idom);
         }
         Ok(())
     }

@@ -62,10 +62,8 @@ impl Edges {
 
     /// Adds `count` parallel edges. Returns whether there was none before.
     pub fn insert(&mut self, from: Id, to: Id, count: u32) -> bool {
-        let (out_slot, in_slot) = (
-            self.successors(from).len() as u32,
-            self.predecessors(to).len() as u32,
-        );
+        let out_slot = self.successors(from).len() as u32;
+        let in_slot = self.predecessors(to).len() as u32;
         match self.bundles.entry((from, to)) {
             Entry::Occupied(mut bundle) => {
                 bundle.get_mut().count += count;

@@ -1,62 +1,16 @@
 //! A dominator tree that follows edits to its graph.
 
 mod edges;
+mod edit;
 mod region;
 mod repair;
 mod tree;
 
+pub use edit::{Edit, EditError};
+
 use crate::graph::{FlowGraph, Id, Node};
 use core::{fmt, marker::PhantomData};
 use repair::Dynamic;
-
-/// One change to a graph. A node that the graph did not have is added, without other edges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Edit<N> {
-    /// Adds a node without edges. It is unreachable until an edge leads to it.
-    AddNode(N),
-    /// Adds an edge from the first node to the second, beside any that is there.
-    InsertEdge(N, N),
-    /// Removes one edge from the first node to the second.
-    DeleteEdge(N, N),
-    /// Replaces one edge by two that pass through a node without edges.
-    SplitEdge {
-        /// The edge's source.
-        from: N,
-        /// The edge's target.
-        to: N,
-        /// The node to put between them.
-        new: N,
-    },
-    /// Hands all edges out of a node to a node without edges, and joins the two.
-    SplitNode {
-        /// The node that keeps the edges in.
-        node: N,
-        /// The node that gets the edges out.
-        new: N,
-    },
-}
-
-/// Why an [`Edit`] does not fit the graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum EditError<N> {
-    /// No edge leads from the first node to the second.
-    NoSuchEdge(N, N),
-    /// A split's new node has edges, is the entry, or is the node being split.
-    NotNew(N),
-}
-
-impl<N: fmt::Debug> fmt::Display for EditError<N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NoSuchEdge(from, to) => write!(f, "there is no edge {from:?} -> {to:?}"),
-            Self::NotNew(node) => write!(f, "the new node {node:?} is already in use"),
-        }
-    }
-}
-
-impl<N: fmt::Debug> core::error::Error for EditError<N> {}
 
 /// The dominator tree of a changing graph.
 ///
@@ -131,28 +85,37 @@ impl<N: Node> DominatorUpdater<N> {
     }
 
     fn apply_one(&mut self, edit: Edit<N>) -> Result<(), EditError<N>> {
-        let dynamic = &mut self.dynamic;
-        if let Edit::DeleteEdge(from, to) | Edit::SplitEdge { from, to, .. } = edit
-            && !dynamic.edges.contains(Id::of(from), Id::of(to))
-        {
+        match edit {
+            Edit::AddNode(node) => self.dynamic.add_node(Id::of(node)),
+            Edit::InsertEdge(from, to) => self.dynamic.insert_edge(Id::of(from), Id::of(to)),
+            Edit::DeleteEdge(from, to) => {
+                self.require_edge(from, to)?;
+                self.dynamic.delete_edge(Id::of(from), Id::of(to));
+            }
+            Edit::SplitEdge { from, to, new } => {
+                self.require_edge(from, to)?;
+                self.require_new(new, from)?;
+                self.dynamic
+                    .split_edge(Id::of(from), Id::of(to), Id::of(new));
+            }
+            Edit::SplitNode { node, new } => {
+                self.require_new(new, node)?;
+                self.dynamic.split_node(Id::of(node), Id::of(new));
+            }
+        }
+        Ok(())
+    }
+
+    fn require_edge(&self, from: N, to: N) -> Result<(), EditError<N>> {
+        if !self.dynamic.edges.contains(Id::of(from), Id::of(to)) {
             return Err(EditError::NoSuchEdge(from, to));
         }
-        if let Edit::SplitEdge {
-            from: node, new, ..
-        }
-        | Edit::SplitNode { node, new } = edit
-            && (new == node || dynamic.is_in_use(Id::of(new)))
-        {
+        Ok(())
+    }
+
+    fn require_new(&self, new: N, split: N) -> Result<(), EditError<N>> {
+        if new == split || self.dynamic.is_in_use(Id::of(new)) {
             return Err(EditError::NotNew(new));
-        }
-        match edit {
-            Edit::AddNode(node) => dynamic.add_node(Id::of(node)),
-            Edit::InsertEdge(from, to) => dynamic.insert_edge(Id::of(from), Id::of(to)),
-            Edit::DeleteEdge(from, to) => dynamic.delete_edge(Id::of(from), Id::of(to)),
-            Edit::SplitEdge { from, to, new } => {
-                dynamic.split_edge(Id::of(from), Id::of(to), Id::of(new))
-            }
-            Edit::SplitNode { node, new } => dynamic.split_node(Id::of(node), Id::of(new)),
         }
         Ok(())
     }
@@ -174,9 +137,10 @@ impl<N: Node> DominatorUpdater<N> {
 
     /// Whether every path to `b` passes through `a`. A reachable node dominates itself. O(log n).
     pub fn dominates(&self, a: N, b: N) -> bool {
-        self.live(a)
-            .zip(self.live(b))
-            .is_some_and(|(a, b)| self.dynamic.tree.contains(a, b))
+        match (self.live(a), self.live(b)) {
+            (Some(a), Some(b)) => self.dynamic.tree.contains(a, b),
+            _ => false,
+        }
     }
 
     /// Whether `a` dominates `b` and is not `b`. O(log n).
@@ -186,12 +150,9 @@ impl<N: Node> DominatorUpdater<N> {
 
     /// The deepest node that dominates both `a` and `b`. O(log n).
     pub fn nearest_common_dominator(&self, a: N, b: N) -> Option<N> {
-        Some(
-            self.dynamic
-                .tree
-                .nearest_common_ancestor(self.live(a)?, self.live(b)?)
-                .node(),
-        )
+        let a = self.live(a)?;
+        let b = self.live(b)?;
+        Some(self.dynamic.tree.nearest_common_ancestor(a, b).node())
     }
 
     /// The nodes whose `idom` is `node`, in no particular order.
@@ -203,9 +164,9 @@ impl<N: Node> DominatorUpdater<N> {
     }
 
     fn live(&self, node: N) -> Option<Id> {
-        (node.to_index() < self.node_count())
-            .then(|| Id::of(node))
-            .filter(|&id| self.dynamic.tree.is_live(id))
+        let id = Id::of(node);
+        let is_live = node.to_index() < self.node_count() && self.dynamic.tree.is_live(id);
+        is_live.then_some(id)
     }
 }
 
@@ -227,11 +188,8 @@ impl<N: Node> FlowGraph for DominatorUpdater<N> {
     }
 
     fn successors(&self, node: N) -> impl Iterator<Item = N> {
-        self.dynamic
-            .edges
-            .successors(Id::of(node))
-            .iter()
-            .map(|id| id.node())
+        let targets = self.dynamic.edges.successors(Id::of(node));
+        targets.iter().map(|id| id.node())
     }
 }
 

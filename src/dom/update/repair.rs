@@ -1,5 +1,15 @@
 //! How each edit changes the tree (Georgiadis, Italiano, Laura and Santaroni, "An Experimental
 //! Study of Dynamic Dominators").
+//!
+//! A new edge can only lift nodes toward the root, and a search by depth finds which. A lost edge
+//! can only push them down, and then one subtree is rebuilt. A node is *live* if it is reachable.
+//!
+//! ```text
+//!   a -> b -> c -> d     The tree is the same chain. The edge a -> c lifts c to be a child of a,
+//!   '.........^          and d comes along. Deleting it again rebuilds the subtree of a.
+//! ```
+//!
+//! The invariant: between edits the tree is right for the edges, unless the batch is `stale`.
 
 use super::edges::Edges;
 use super::region::Region;
@@ -33,17 +43,22 @@ impl Dynamic {
         self.edges.clear();
         self.tree.clear();
         self.grow(node_count);
-        edges.for_each(|(from, to)| _ = self.edges.insert(from, to, 1));
+        for (from, to) in edges {
+            self.edges.insert(from, to, 1);
+        }
         self.stale = true;
         self.end_batch();
     }
 
     pub fn begin_batch(&mut self) {
-        (self.work, self.stale) = (0, false);
+        self.work = 0;
+        self.stale = false;
     }
 
     pub fn end_batch(&mut self) {
-        if let (true, Some(entry)) = (self.stale, self.entry) {
+        if self.stale
+            && let Some(entry) = self.entry
+        {
             self.tree.clear();
             self.tree.grow(self.edges.node_count());
             self.revive(entry);
@@ -67,14 +82,14 @@ impl Dynamic {
     }
 
     /// Whether an edit to the edges of `from` calls for a repair now.
-    fn repairs(&mut self, from: Id) -> bool {
+    fn needs_repair(&mut self, from: Id) -> bool {
         self.stale |= self.work > self.edges.size();
         !self.stale && self.tree.is_live(from)
     }
 
     pub fn insert_edge(&mut self, from: Id, to: Id) {
         self.add_node(from.max(to));
-        if !self.edges.insert(from, to, 1) || !self.repairs(from) {
+        if !self.edges.insert(from, to, 1) || !self.needs_repair(from) {
             return;
         }
         if self.tree.is_live(to) {
@@ -84,14 +99,13 @@ impl Dynamic {
         // one by one, so that each search sees a graph that its tree is right for.
         self.tree.set_parent(to, Some(from));
         self.revive(to);
-        let exits = self.region.exits().to_vec();
-        let counts: Vec<_> = exits
-            .iter()
-            .map(|&(from, to)| self.edges.remove_all(from, to))
-            .collect();
-        for ((from, to), count) in exits.into_iter().zip(counts) {
+        let mut exits = Vec::new();
+        for &(from, to) in self.region.exits() {
+            exits.push((from, to, self.edges.remove_all(from, to)));
+        }
+        for (from, to, count) in exits {
             self.edges.insert(from, to, count);
-            if self.repairs(from) {
+            if self.needs_repair(from) {
                 self.lift(from, to);
             }
         }
@@ -136,17 +150,18 @@ impl Dynamic {
                 }
             }
         }
-        lifted
-            .iter()
-            .for_each(|&node| self.tree.set_parent(node, Some(target)));
-        lifted
-            .iter()
-            .for_each(|&node| self.work += self.tree.refresh_subtree(node));
+        for &node in &lifted {
+            self.tree.set_parent(node, Some(target));
+        }
+        for &node in &lifted {
+            self.work += self.tree.refresh_subtree(node);
+        }
     }
 
     pub fn delete_edge(&mut self, from: Id, to: Id) {
         // No simple path uses an edge back to a dominator.
-        if !self.edges.remove(from, to) || !self.repairs(from) || self.tree.contains(to, from) {
+        if !self.edges.remove(from, to) || !self.needs_repair(from) || self.tree.contains(to, from)
+        {
             return;
         }
         if self.has_way_in(to, None) {
@@ -166,29 +181,27 @@ impl Dynamic {
 
     /// Whether a live predecessor that `node` does not dominate leads to it, `except` aside.
     fn has_way_in(&mut self, node: Id, except: Option<Id>) -> bool {
-        self.edges.predecessors(node).iter().any(|&from| {
+        for &from in self.edges.predecessors(node) {
             step();
             self.work += 1;
-            Some(from) != except && self.tree.is_live(from) && !self.tree.contains(node, from)
-        })
+            if Some(from) != except && self.tree.is_live(from) && !self.tree.contains(node, from) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Removes the subtree of `root`, whose edges to the rest are then as good as deleted.
     fn kill(&mut self, root: Id) {
         self.explore_subtree(root);
-        let losers = self
-            .region
-            .exits()
-            .iter()
-            .map(|edge| edge.1)
-            .filter(|&to| !self.tree.contains(to, root));
-        let highest = losers
+        let targets = self.region.exits().iter().map(|&(_, to)| to);
+        let highest = targets
+            .filter(|&to| !self.tree.contains(to, root))
             .filter_map(|to| self.lost_edge_into(to))
             .min_by_key(|&idom| self.tree.depth(idom));
-        self.region
-            .nodes()
-            .iter()
-            .for_each(|&node| self.tree.remove(node));
+        for &node in self.region.nodes() {
+            self.tree.remove(node);
+        }
         self.repair_below(highest);
     }
 
@@ -213,7 +226,7 @@ impl Dynamic {
         self.edges.remove(from, to);
         self.edges.insert(from, new, 1);
         self.edges.insert(new, to, 1);
-        if self.repairs(from) {
+        if self.needs_repair(from) {
             self.tree.set_parent(new, Some(from));
             self.tree.refresh(new);
             if self.tree.parent(to) == Some(from) && !self.has_way_in(to, Some(new)) {
@@ -230,11 +243,11 @@ impl Dynamic {
             self.edges.insert(new, to, count);
         }
         self.edges.insert(node, new, 1);
-        if self.repairs(node) {
+        if self.needs_repair(node) {
             self.stack.extend(self.tree.children(node));
-            self.stack
-                .drain(..)
-                .for_each(|child| self.tree.set_parent(child, Some(new)));
+            for child in self.stack.drain(..) {
+                self.tree.set_parent(child, Some(new));
+            }
             self.tree.set_parent(new, Some(node));
             self.work += self.tree.refresh_subtree(new);
         }

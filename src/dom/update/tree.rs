@@ -20,25 +20,27 @@ struct Links {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Tree(Vec<Links>);
+pub(super) struct Tree {
+    links: Vec<Links>,
+}
 
 impl Tree {
     #[inline]
     fn at(&self, node: Id) -> &Links {
-        &self.0[node.to_index()]
+        &self.links[node.to_index()]
     }
 
     #[inline]
     fn at_mut(&mut self, node: Id) -> &mut Links {
-        &mut self.0[node.to_index()]
+        &mut self.links[node.to_index()]
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.links.clear();
     }
 
     pub fn grow(&mut self, node_count: usize) {
-        self.0.resize(node_count, Links::default());
+        self.links.resize(node_count, Links::default());
     }
 
     #[inline]
@@ -83,15 +85,19 @@ impl Tree {
     }
 
     pub fn nearest_common_ancestor(&self, a: Id, b: Id) -> Id {
-        let (mut a, mut b) = (self.climb(a, self.depth(b)), self.climb(b, self.depth(a)));
+        let depth = self.depth(a).min(self.depth(b));
+        let mut a = self.climb(a, depth);
+        let mut b = self.climb(b, depth);
         while a != b {
             step();
-            let (x, y) = (self.at(a), self.at(b));
-            (a, b) = if x.jump == y.jump {
-                (x.parent.unwrap(), y.parent.unwrap())
+            // Equal jumps may have passed the answer.
+            if self.at(a).jump == self.at(b).jump {
+                a = self.at(a).parent.unwrap();
+                b = self.at(b).parent.unwrap();
             } else {
-                (x.jump, y.jump)
-            };
+                a = self.at(a).jump;
+                b = self.at(b).jump;
+            }
         }
         a
     }
@@ -112,31 +118,34 @@ impl Tree {
 
     /// Moves `node`, with its subtree, below `parent`. Depths are stale until they are refreshed.
     pub fn set_parent(&mut self, node: Id, parent: Option<Id>) {
-        let Links {
-            parent: old,
-            previous,
-            next,
-            ..
-        } = *self.at(node);
-        if old.expand() == parent {
+        if self.parent(node) == parent {
             return;
         }
-        match (previous.expand(), old.expand()) {
-            (Some(previous), _) => self.at_mut(previous).next = next,
-            (None, Some(old)) => self.at_mut(old).first_child = next,
-            (None, None) => {}
+        self.unlink(node);
+        let mut next = PackedOption::default();
+        if let Some(parent) = parent {
+            next = core::mem::replace(&mut self.at_mut(parent).first_child, node.into());
         }
         if let Some(next) = next.expand() {
-            self.at_mut(next).previous = previous;
-        }
-        let next = parent.and_then(|parent| {
-            core::mem::replace(&mut self.at_mut(parent).first_child, node.into()).expand()
-        });
-        if let Some(next) = next {
             self.at_mut(next).previous = node.into();
         }
         let links = self.at_mut(node);
-        (links.parent, links.previous, links.next) = (parent.into(), None.into(), next.into());
+        links.parent = parent.into();
+        links.previous = None.into();
+        links.next = next;
+    }
+
+    /// Takes `node` out of the list of its parent's children.
+    fn unlink(&mut self, node: Id) {
+        let links = *self.at(node);
+        if let Some(previous) = links.previous.expand() {
+            self.at_mut(previous).next = links.next;
+        } else if let Some(parent) = links.parent.expand() {
+            self.at_mut(parent).first_child = links.next;
+        }
+        if let Some(next) = links.next.expand() {
+            self.at_mut(next).previous = links.previous;
+        }
     }
 
     pub fn remove(&mut self, node: Id) {
@@ -147,21 +156,29 @@ impl Tree {
     /// Sets the depth and jump of `node` from its parent's.
     #[inline]
     pub fn refresh(&mut self, node: Id) {
-        let (depth, jump) = self.parent(node).map_or((1, node), |parent| {
-            let Links { depth, jump, .. } = *self.at(parent);
-            let far = self.at(jump).jump;
-            let equal_strides = depth - self.depth(jump) == self.depth(jump) - self.depth(far);
-            (depth + 1, if equal_strides { far } else { parent })
-        });
-        (self.at_mut(node).depth, self.at_mut(node).jump) = (depth, jump);
+        let Some(parent) = self.parent(node) else {
+            self.at_mut(node).depth = 1;
+            self.at_mut(node).jump = node;
+            return;
+        };
+        let depth = self.depth(parent);
+        let near = self.at(parent).jump;
+        let far = self.at(near).jump;
+        // Two jumps of equal length, and the step before them, make one longer jump.
+        let are_equal = depth - self.depth(near) == self.depth(near) - self.depth(far);
+        let links = self.at_mut(node);
+        links.depth = depth + 1;
+        links.jump = if are_equal { far } else { parent };
     }
 
     /// Refreshes the subtree of `root`, and returns its size.
     pub fn refresh_subtree(&mut self, root: Id) -> usize {
-        let (mut next, mut size) = (Some(root), 0);
+        let mut next = Some(root);
+        let mut size = 0;
         while let Some(node) = next {
             self.refresh(node);
-            (next, size) = (self.next_below(root, node), size + 1);
+            next = self.next_below(root, node);
+            size += 1;
         }
         size
     }

@@ -1,9 +1,11 @@
 //! The depth-first search that every algorithm starts from.
 
 mod numbering;
+mod visit;
 mod walk;
 
 pub(crate) use numbering::{Numbering, Pre};
+pub(crate) use visit::Visit;
 
 use super::storage::Column;
 use super::{FlowGraph, Id};
@@ -12,29 +14,26 @@ use core::iter::from_fn;
 use core::ops::{Index, IndexMut};
 use walk::Walk;
 
-/// What the search knows of one node.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Visit {
-    /// The parent in the search tree; the root is its own.
-    pub parent: Pre,
-    /// How many nodes its subtree has. They are numbered consecutively.
-    pub size: u32,
-    /// The paper's key: the least predecessor, until an algorithm lowers it to the semidominator.
-    pub key: Pre,
-    /// A word for the algorithm's own use. It starts as `Pre::ROOT`.
-    pub spare: Pre,
-    first_late: EdgeIndex,
-}
-
 /// A place among the late edges. One past them all ends a list.
 #[derive(Clone, Copy, Debug, Default)]
 struct EdgeIndex(u32);
+
+impl EdgeIndex {
+    const END: Self = Self(u32::MAX);
+}
 
 /// A back or cross edge, in the list of its target. These alone need EVAL (Theorem 1).
 #[derive(Clone, Copy, Debug)]
 struct LateEdge {
     source: Pre,
     next: EdgeIndex,
+}
+
+/// An edge that the search has yet to follow.
+#[derive(Clone, Copy, Debug)]
+struct PendingEdge {
+    from: Pre,
+    to: Id,
 }
 
 // Hot loops index bare slices, which stay in registers where a vector's fields are read again.
@@ -59,8 +58,7 @@ impl IndexMut<Pre> for [Visit] {
 pub(crate) struct Search {
     visits: Column<usize, Visit>,
     late: Vec<LateEdge>,
-    /// Edges still to follow, as target and source.
-    pending: Vec<(Id, Pre)>,
+    pending: Vec<PendingEdge>,
     len: usize,
 }
 
@@ -84,9 +82,10 @@ impl Search {
             entered: 0,
             finished: 0,
         };
-        self.len = graph
-            .entry()
-            .map_or(0, |entry| walk.explore(graph, Id::of(entry)));
+        self.len = match graph.entry() {
+            Some(entry) => walk.explore(graph, Id::of(entry)),
+            None => 0,
+        };
         assert!(self.late.len() < u32::MAX as usize, "too many edges");
         numbering.len = self.len;
     }
@@ -137,7 +136,8 @@ impl<'a> SearchTree<'a> {
     /// The predecessors of `v` that come after it.
     #[inline]
     pub fn late_sources(&self, v: Pre) -> impl Iterator<Item = Pre> + use<'a> {
-        let (late, mut next) = (self.late, self[v].first_late);
+        let late = self.late;
+        let mut next = self[v].first_late;
         from_fn(move || {
             let edge = late.get(next.0 as usize)?;
             next = edge.next;
@@ -150,7 +150,8 @@ impl<'a> SearchTree<'a> {
     #[inline]
     pub fn set_idom(&mut self, v: Pre, idom: Pre) {
         let visit = &mut self[v];
-        (visit.parent, visit.size) = (idom, 1);
+        visit.parent = idom;
+        visit.size = 1;
     }
 }
 

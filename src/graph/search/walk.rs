@@ -1,6 +1,10 @@
 //! The search itself, without recursion.
+//!
+//! It follows a node's first edge at once, and stacks the others. The stack holds edges and not
+//! nodes, so a node is finished only when the search goes on from one of its ancestors: the walk
+//! then backs up to that ancestor along the parents.
 
-use super::{EdgeIndex, LateEdge, Pre, Visit};
+use super::{EdgeIndex, LateEdge, PendingEdge, Pre, Visit};
 use crate::graph::{FlowGraph, Id, Node};
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
@@ -13,7 +17,7 @@ pub(super) struct Walk<'a> {
     pub postorder: &'a mut [Id],
     pub visits: &'a mut [Visit],
     pub late: &'a mut Vec<LateEdge>,
-    pub pending: &'a mut Vec<(Id, Pre)>,
+    pub pending: &'a mut Vec<PendingEdge>,
     pub entered: usize,
     pub finished: usize,
 }
@@ -22,27 +26,37 @@ impl Walk<'_> {
     /// Returns how many nodes it reached.
     #[inline(always)]
     pub fn explore(mut self, graph: &impl FlowGraph, entry: Id) -> usize {
-        let (mut node, mut from) = (entry, Pre::ROOT);
+        let mut edge = PendingEdge {
+            from: Pre::ROOT,
+            to: entry,
+        };
         loop {
-            let v = self.enter(node, from);
-            let mut targets = graph.successors(node.node()).map(Id::of);
+            let v = self.enter(edge.to, edge.from);
+            let mut targets = graph.successors(edge.to.node()).map(Id::of);
             if let Some(first) = targets.next() {
                 self.postpone(v, targets);
-                (node, from) = (first, v);
-                if self.follow(from, node) {
+                if self.follow(v, first) {
+                    edge = PendingEdge { from: v, to: first };
                     continue;
                 }
             }
-            loop {
-                let Some(edge) = self.pending.pop() else {
-                    self.back_up(v, Pre::ROOT);
-                    self.finish(Pre::ROOT);
-                    return self.entered;
-                };
-                (node, from) = edge;
-                if self.follow(from, node) {
-                    break self.back_up(v, from);
-                }
+            let Some(next) = self.next_tree_edge() else {
+                self.back_up(v, Pre::ROOT);
+                self.finish(Pre::ROOT);
+                return self.entered;
+            };
+            self.back_up(v, next.from);
+            edge = next;
+        }
+    }
+
+    /// Follows stacked edges until one leads to a new node.
+    #[inline(always)]
+    fn next_tree_edge(&mut self) -> Option<PendingEdge> {
+        loop {
+            let edge = self.pending.pop()?;
+            if self.follow(edge.from, edge.to) {
+                return Some(edge);
             }
         }
     }
@@ -52,13 +66,7 @@ impl Walk<'_> {
         let v = Pre(self.entered as u32);
         self.numbers[node.to_index()] = v;
         self.nodes[self.entered] = node;
-        self.visits[self.entered] = Visit {
-            parent,
-            size: 0,
-            key: parent,
-            spare: Pre::ROOT,
-            first_late: EdgeIndex(u32::MAX),
-        };
+        self.visits[self.entered] = Visit::below(parent);
         self.entered += 1;
         v
     }
@@ -67,13 +75,13 @@ impl Walk<'_> {
     #[inline(always)]
     fn postpone(&mut self, from: Pre, mut targets: impl Iterator<Item = Id>) {
         let Some(second) = targets.next() else { return };
-        push(self.pending, (second, from));
+        push(self.pending, PendingEdge { from, to: second });
         let Some(third) = targets.next() else { return };
         let start = self.pending.len() - 1;
         for to in once(third).chain(targets) {
             // Late edges need not wait, and so a switch's edges take memory only once.
             if self.follow(from, to) {
-                push(self.pending, (to, from));
+                push(self.pending, PendingEdge { from, to });
             }
         }
         self.pending[start..].reverse();
@@ -88,7 +96,9 @@ impl Walk<'_> {
         }
         // Whether the edge is late is hard to predict, so nothing branches on it.
         let target = &mut self.visits[to];
-        let (is_late, count, next) = (from > to, self.late.len(), target.first_late);
+        let is_late = from > to;
+        let count = self.late.len();
+        let next = target.first_late;
         target.key = target.key.min(from);
         target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32), next);
         push(self.late, LateEdge { source: from, next });

@@ -45,6 +45,11 @@ impl<K: Node, T: Copy> Chains<K, T> {
         self.links.push(Link { item, next });
     }
 
+    #[inline]
+    pub fn is_empty(&self, key: K) -> bool {
+        self.heads[key] == END
+    }
+
     /// Takes the latest item off a list.
     pub fn pop(&mut self, key: K) -> Option<T> {
         let link = self.links.get(self.heads[key] as usize)?;
