@@ -7,7 +7,7 @@ mod oracle;
 
 use fastrand::Rng;
 use graphs::{all_graphs, edges, random_graph, random_reducible_graph, tangled_nest};
-use lindom::analysis::{ControlDependence, Frontiers, LoopForest, PhiPlacement};
+use lindom::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
 use lindom::dom::{Direction, DominanceTree};
 use lindom::graph::path_avoiding;
 use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};
@@ -34,8 +34,26 @@ fn nodes(graph: &Graph) -> std::ops::Range<u32> {
 
 fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> BTreeSet<T> {
     let mut set = BTreeSet::new();
-    items.for_each(|item| assert!(set.insert(item), "an answer repeats"));
+    for item in items {
+        assert!(set.insert(item), "an answer repeats");
+    }
     set
+}
+
+#[derive(Default)]
+struct Orders {
+    preorder: Vec<u32>,
+    postorder: Vec<u32>,
+}
+
+impl Orders {
+    fn walk<D: Direction>(&mut self, tree: &DominanceTree<u32, D>, v: u32) {
+        self.preorder.push(v);
+        for child in tree.children(v) {
+            self.walk(tree, child);
+        }
+        self.postorder.push(v);
+    }
 }
 
 fn check_queries<D: Direction>(
@@ -56,21 +74,18 @@ fn check_queries<D: Direction>(
             distinct(above.iter().copied()),
             nodes(graph).filter(|&b| truth.holds(b, a)).collect()
         );
-        assert!(
-            above
-                .windows(2)
-                .all(|pair| tree.idom(pair[0]) == Some(pair[1]))
-        );
+        for pair in above.windows(2) {
+            assert_eq!(tree.idom(pair[0]), Some(pair[1]));
+        }
         assert_eq!(tree.depth(a), above.len().checked_sub(1));
         assert_eq!(
             distinct(tree.subtree(a)),
             nodes(graph).filter(|&b| truth.holds(a, b)).collect()
         );
-        assert!(
-            tree.children(a).eq(tree
-                .reverse_postorder()
-                .filter(|&b| tree.idom(b) == Some(a)))
-        );
+        let children = tree
+            .reverse_postorder()
+            .filter(|&b| tree.idom(b) == Some(a));
+        assert_eq!(Vec::from_iter(tree.children(a)), Vec::from_iter(children));
         let b = rng.u32(nodes(graph));
         assert_eq!(
             tree.nearest_common_dominator(a, b),
@@ -78,20 +93,12 @@ fn check_queries<D: Direction>(
         );
     }
 
-    fn walk<D: Direction>(tree: &DominanceTree<u32, D>, v: u32, orders: &mut [Vec<u32>; 2]) {
-        orders[0].push(v);
-        tree.children(v).for_each(|child| walk(tree, child, orders));
-        orders[1].push(v);
+    let mut orders = Orders::default();
+    for root in tree.roots() {
+        orders.walk(tree, root);
     }
-    let mut orders = [Vec::new(), Vec::new()];
-    tree.roots().for_each(|root| walk(tree, root, &mut orders));
-    assert_eq!(
-        orders,
-        [
-            tree.preorder().collect::<Vec<_>>(),
-            tree.postorder().collect()
-        ]
-    );
+    assert_eq!(Vec::from_iter(tree.preorder()), orders.preorder);
+    assert_eq!(Vec::from_iter(tree.postorder()), orders.postorder);
     assert_eq!(distinct(tree.preorder()), live);
     assert_eq!(tree.verify(graph), Ok(()));
 
@@ -104,15 +111,11 @@ fn dominators() {
     let mut tree = DominatorTree::new();
     for_each_graph(|graph, oracle, rng| {
         tree.compute(graph);
-        assert!(
-            nodes(graph).all(|v| tree.idom(v) == oracle.idom(v)),
-            "{graph:?}"
-        );
-        assert!(
-            tree.reverse_postorder()
-                .rev()
-                .eq(oracle.postorder.iter().copied())
-        );
+        for v in nodes(graph) {
+            assert_eq!(tree.idom(v), oracle.idom(v), "{v} in {graph:?}");
+        }
+        let postorder: Vec<_> = tree.reverse_postorder().rev().collect();
+        assert_eq!(postorder, oracle.postorder);
         check_queries(graph, &tree, &oracle.dominance, rng);
     });
 }
@@ -122,10 +125,9 @@ fn post_dominators() {
     let mut tree = PostDominatorTree::new();
     for_each_graph(|graph, oracle, rng| {
         tree.compute(graph);
-        assert!(
-            nodes(graph).all(|v| tree.idom(v) == oracle.ipdom(v)),
-            "{graph:?}"
-        );
+        for v in nodes(graph) {
+            assert_eq!(tree.idom(v), oracle.ipdom(v), "{v} in {graph:?}");
+        }
         assert_eq!(tree.preorder().len(), oracle.preorder.len());
         check_queries(graph, &tree, &oracle.post_dominance, rng);
     });
@@ -134,22 +136,23 @@ fn post_dominators() {
 #[test]
 fn a_path_avoids_whatever_does_not_dominate() {
     for_each_graph(|graph, oracle, rng| {
-        let (a, b) = (rng.u32(nodes(graph)), rng.u32(nodes(graph)));
+        let a = rng.u32(nodes(graph));
+        let b = rng.u32(nodes(graph));
         let path = path_avoiding(graph, a, b);
         assert_eq!(
             path.is_some(),
             oracle.preorder.contains(&b) && !oracle.dominance.holds(a, b)
         );
         if let Some(path) = path {
-            assert!(
-                path.first() == graph.entry().as_ref()
-                    && path.last() == Some(&b)
-                    && !path.contains(&a)
-            );
-            assert!(
-                path.windows(2)
-                    .all(|step| graph.successors(step[0]).any(|to| to == step[1]))
-            );
+            assert_eq!(path.first(), graph.entry().as_ref());
+            assert_eq!(path.last(), Some(&b));
+            assert!(!path.contains(&a), "{path:?} passes {a}");
+            for step in path.windows(2) {
+                assert!(
+                    graph.successors(step[0]).any(|to| to == step[1]),
+                    "{step:?} is no edge"
+                );
+            }
         }
     });
 }
@@ -159,7 +162,9 @@ fn frontiers() {
     let mut frontiers = Frontiers::new();
     for_each_graph(|graph, oracle, _| {
         frontiers.compute(graph, &DominatorTree::of(graph));
-        nodes(graph).for_each(|v| assert_eq!(distinct(frontiers.frontier(v)), oracle.frontier(v)));
+        for v in nodes(graph) {
+            assert_eq!(distinct(frontiers.frontier(v)), oracle.frontier(v));
+        }
     });
 }
 
@@ -202,17 +207,17 @@ fn control_dependence() {
             assert_eq!(&distinct(control.controlling_edges(v)), edges);
             assert_eq!(
                 distinct(control.controlling_nodes(v)),
-                edges.iter().map(|edge| edge.0).collect()
+                edges.iter().map(|&(branch, _)| branch).collect()
             );
             let alike = |&w: &u32| oracle.preorder.contains(&v) && truth[w as usize] == *edges;
             let class: Set = oracle.preorder.iter().copied().filter(alike).collect();
             assert_eq!(distinct(control.equivalents(v)), class);
             assert!(nodes(graph).all(|w| control.are_equivalent(v, w) == class.contains(&w)));
         }
-        for edge in edges(graph) {
+        for edge @ (from, to) in edges(graph) {
             let controlled = nodes(graph).filter(|&v| truth[v as usize].contains(&edge));
             assert_eq!(
-                distinct(control.controlled_by(edge.0, edge.1)),
+                distinct(control.controlled_by(from, to)),
                 controlled.collect()
             );
         }
@@ -231,7 +236,7 @@ fn loops_are_nested_strongly_connected_regions() {
                 .iter()
                 .rev()
                 .filter(|(_, body)| body.contains(&v))
-                .map(|found| found.0)
+                .map(|&(header, _)| header)
                 .collect();
             let found = std::iter::successors(forest.innermost(v), |inner| inner.parent());
             assert_eq!(
@@ -244,30 +249,21 @@ fn loops_are_nested_strongly_connected_regions() {
             let found = forest.innermost(*header).unwrap();
             assert_eq!(&distinct(found.nodes()), body);
             assert!(nodes(graph).all(|v| found.contains(v) == body.contains(&v)));
-            let crossing = |from, to| {
-                oracle
-                    .edges()
-                    .filter(move |e| body.contains(&e.0) == from && body.contains(&e.1) == to)
-            };
-            let entries: Set = crossing(false, true)
-                .map(|edge| edge.1)
-                .chain([*header])
-                .collect();
-            assert_eq!(
-                (distinct(found.entries()), found.is_irreducible()),
-                (entries.clone(), entries.len() > 1)
-            );
-            assert_eq!(
-                found.exits().collect::<BTreeSet<_>>(),
-                crossing(true, false).collect()
-            );
-            assert_eq!(
-                distinct(found.latches()),
-                crossing(true, true)
-                    .filter(|e| e.1 == *header)
-                    .map(|e| e.0)
-                    .collect()
-            );
+            let mut entries = Set::from([*header]);
+            let mut exits = BTreeSet::new();
+            let mut latches = Set::new();
+            for (from, to) in oracle.edges() {
+                match (body.contains(&from), body.contains(&to)) {
+                    (false, true) => entries.insert(to),
+                    (true, false) => exits.insert((from, to)),
+                    (true, true) if to == *header => latches.insert(from),
+                    _ => continue,
+                };
+            }
+            assert_eq!(found.is_irreducible(), entries.len() > 1);
+            assert_eq!(distinct(found.entries()), entries);
+            assert_eq!(BTreeSet::from_iter(found.exits()), exits);
+            assert_eq!(distinct(found.latches()), latches);
         }
         let rank = |v| oracle.postorder.iter().position(|&w| w == v);
         let reducible = oracle
@@ -282,14 +278,14 @@ fn reducible_loops_are_the_natural_loops() {
     let mut rng = Rng::with_seed(12);
     for round in 0..400 {
         let graph = random_reducible_graph(&mut rng, 1 + round % 60);
-        let (oracle, forest) = (Oracle::of(&graph), LoopForest::of(&graph));
+        let oracle = Oracle::of(&graph);
+        let forest = LoopForest::of(&graph);
         assert!(forest.is_reducible());
         for header in nodes(&graph) {
             let sources = |v| {
                 oracle
                     .edges()
-                    .filter(move |edge| edge.1 == v)
-                    .map(|edge| edge.0)
+                    .filter_map(move |(from, to)| (to == v).then_some(from))
             };
             let mut worklist: Vec<_> = sources(header)
                 .filter(|&latch| oracle.dominance.holds(header, latch))
@@ -341,6 +337,14 @@ fn cleared_analyses_have_empty_answers() {
     let mut control = ControlDependence::of(&graph, &PostDominatorTree::of(&graph));
     let mut forest = LoopForest::of(&graph);
     assert_eq!(format!("{:?}", forest.innermost(1)), "Some([1])");
+    let mut phis = PhiPlacement::of(&graph, &DominatorTree::of(&graph));
+    let mut liveness = Liveness::of(&graph);
+    assert_eq!(phis.place([1]), [1]);
+    assert_eq!(liveness.variable([0], [1]).live_in(), [1]);
+    phis.clear();
+    liveness.clear();
+    assert!(phis.place([1]).is_empty());
+    assert!(liveness.variable([0], [1]).live_in().is_empty());
     frontiers.clear();
     control.clear();
     forest.clear();
@@ -352,7 +356,8 @@ fn cleared_analyses_have_empty_answers() {
 #[test]
 fn an_empty_graph_has_empty_answers() {
     let graph = Graph::default();
-    let (tree, post) = (DominatorTree::of(&graph), PostDominatorTree::of(&graph));
+    let tree = DominatorTree::of(&graph);
+    let post = PostDominatorTree::of(&graph);
     assert_eq!(
         tree.postorder()
             .chain(tree.roots())

@@ -11,12 +11,28 @@ use crate::graph::storage::{Column, Lists};
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
-/// A run of the list of edges. Its ends mean nothing if it is empty.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+/// A run of the list of edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Set {
     first: u32,
     last: u32,
     len: u32,
+}
+
+impl Set {
+    const EMPTY: Self = Self {
+        first: 0,
+        last: 0,
+        len: 0,
+    };
+
+    fn of(edge: u32) -> Self {
+        Self {
+            first: edge,
+            last: edge,
+            len: 1,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,39 +59,25 @@ impl Equivalence {
     /// The root, which is the virtual exit, gets no class.
     pub fn compute(&mut self, tree: &Shape, crossings: &Crossings) {
         self.keyed_edges.clear();
-        self.keyed_edges.extend(
-            (0..)
-                .zip(&crossings.edges)
-                .map(|(index, edge)| (tree[edge.to].parent, index)),
-        );
+        for (index, edge) in (0..).zip(&crossings.edges) {
+            self.keyed_edges.push((tree[edge.to].parent, index));
+        }
         self.ending.group(tree.len(), &self.keyed_edges);
-        self.sets.reset(tree.len(), Set::default());
+        self.sets.reset(tree.len(), Set::EMPTY);
         self.links.make_room(crossings.edges.len());
         self.class.make_room(tree.len());
         self.classes.clear();
         self.classed_nodes.clear();
 
-        let mut own = (0..crossings.edges.len() as u32).rev().peekable();
-        for v in (1..tree.len() as u32).rev().map(Pre) {
+        for v in tree.below_root().rev() {
             let mut set = self.sets[v];
             for &edge in &self.ending[v] {
                 set = remove(&mut self.links, set, edge);
             }
-            while let Some(edge) = own.next_if(|&edge| crossings.edges[edge as usize].from == v) {
-                set = join(
-                    &mut self.links,
-                    Set {
-                        first: edge,
-                        last: edge,
-                        len: 1,
-                    },
-                    set,
-                );
+            for edge in crossings.own_edges(v).rev() {
+                set = join(&mut self.links, Set::of(edge), set);
             }
-            self.class[v] = *self
-                .classes
-                .entry(if set.len == 0 { Set::default() } else { set })
-                .or_insert(v);
+            self.class[v] = *self.classes.entry(set).or_insert(v);
             self.classed_nodes.push((self.class[v], v));
             let parent = tree[v].parent;
             self.sets[parent] = join(&mut self.links, set, self.sets[parent]);
@@ -85,10 +87,14 @@ impl Equivalence {
 }
 
 fn join(links: &mut Column<u32, Links>, front: Set, back: Set) -> Set {
-    if front.len == 0 || back.len == 0 {
-        return if front.len == 0 { back } else { front };
+    if front == Set::EMPTY {
+        return back;
     }
-    (links[front.last].next, links[back.first].previous) = (back.first, front.last);
+    if back == Set::EMPTY {
+        return front;
+    }
+    links[front.last].next = back.first;
+    links[back.first].previous = front.last;
     Set {
         first: front.first,
         last: back.last,
@@ -97,19 +103,20 @@ fn join(links: &mut Column<u32, Links>, front: Set, back: Set) -> Set {
 }
 
 fn remove(links: &mut Column<u32, Links>, mut set: Set, edge: u32) -> Set {
-    let Links { previous, next } = links[edge];
-    *(if edge == set.first {
-        &mut set.first
-    } else {
-        &mut links[previous].next
-    }) = next;
-    *(if edge == set.last {
-        &mut set.last
-    } else {
-        &mut links[next].previous
-    }) = previous;
-    Set {
-        len: set.len - 1,
-        ..set
+    if set.len == 1 {
+        return Set::EMPTY;
     }
+    let Links { previous, next } = links[edge];
+    if edge == set.first {
+        set.first = next;
+    } else {
+        links[previous].next = next;
+    }
+    if edge == set.last {
+        set.last = previous;
+    } else {
+        links[next].previous = previous;
+    }
+    set.len -= 1;
+    set
 }

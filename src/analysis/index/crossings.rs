@@ -89,6 +89,11 @@ impl Crossings {
         self.keys.finish();
     }
 
+    /// The edges whose source is `x`.
+    pub fn own_edges(&self, x: Pre) -> Range<u32> {
+        self.starts[x]..self.starts[Pre(x.0 + 1)]
+    }
+
     /// The edges whose source is in the subtree of `x`.
     #[inline]
     pub fn range(&self, tree: &Shape, x: Pre) -> Range<usize> {

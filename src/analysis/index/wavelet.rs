@@ -1,4 +1,13 @@
 //! The least key in a range that is not below a floor, in O(log n): a wavelet matrix.
+//!
+//! Each level holds one bit of every key, and then sorts the keys by that bit, keeping their order
+//! otherwise. So the keys of a range that agree in their higher bits are always a range again.
+//!
+//! ```text
+//!   keys      2  0  3  1      The keys 0 and 3 are the places 1 and 2. On the next level the
+//!   high bit  1  0  1  0      one with a zero is the place 0, and the one with a one the place 3.
+//!   next      0  1  2  3
+//! ```
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -6,22 +15,30 @@ use core::ops::Range;
 /// One bit of every key, in the order that the higher bits have sorted them into.
 #[derive(Clone, Debug)]
 struct Level {
-    /// 64 bits at a time, with the number of ones before them.
-    words: Vec<(u64, usize)>,
+    words: Vec<Word>,
     zeros: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Word {
+    bits: u64,
+    ones_before: usize,
 }
 
 impl Level {
     /// Where the keys of `range` are on the next level: those with a zero here, and those with a one.
     fn split(&self, range: &Range<usize>) -> [Range<usize>; 2] {
-        let [start, end] = [range.start, range.end].map(|index| {
-            let (bits, before) = self.words[index / 64];
-            before + (bits & !(u64::MAX << (index % 64))).count_ones() as usize
-        });
-        [
-            range.start - start..range.end - end,
-            self.zeros + start..self.zeros + end,
-        ]
+        let start = self.ones_before(range.start);
+        let end = self.ones_before(range.end);
+        let clear = range.start - start..range.end - end;
+        let set = self.zeros + start..self.zeros + end;
+        [clear, set]
+    }
+
+    fn ones_before(&self, index: usize) -> usize {
+        let word = self.words[index / 64];
+        let earlier = word.bits & !(u64::MAX << (index % 64));
+        word.ones_before + earlier.count_ones() as usize
     }
 }
 
@@ -40,12 +57,18 @@ impl Wavelet {
         let mut levels = Vec::new();
         for bit in (0..=highest.max(1).ilog2()).rev() {
             let is_set = |origin: &usize| keys[*origin] >> bit & 1 == 1;
-            let (mut words, mut ones) = (Vec::new(), 0);
+            let mut words = Vec::new();
+            let mut ones = 0;
+            // The empty last word lets a range end after the last key.
             for chunk in origins.chunks(64).chain([&[][..]]) {
-                let bits = chunk
-                    .iter()
-                    .rfold(0, |bits, origin| bits << 1 | u64::from(is_set(origin)));
-                words.push((bits, ones));
+                let mut bits = 0;
+                for origin in chunk.iter().rev() {
+                    bits = bits << 1 | u64::from(is_set(origin));
+                }
+                words.push(Word {
+                    bits,
+                    ones_before: ones,
+                });
                 ones += bits.count_ones() as usize;
             }
             levels.push(Level {
@@ -60,14 +83,17 @@ impl Wavelet {
 
     /// The first place of the least key in `range` that is at least `floor`.
     pub fn least_from(&self, mut range: Range<usize>, floor: u32) -> Option<usize> {
-        let (mut same_prefix, mut below) = (range.clone(), 0);
+        // First count the keys below the floor.
+        let mut same_prefix = range.clone();
+        let mut below = 0;
         for (bit, level) in (0..self.levels.len()).rev().zip(&self.levels) {
             let [clear, set] = level.split(&same_prefix);
-            (same_prefix, below) = if floor >> bit & 1 == 1 {
-                (set, below + clear.len())
+            if floor >> bit & 1 == 1 {
+                below += clear.len();
+                same_prefix = set;
             } else {
-                (clear, below)
-            };
+                same_prefix = clear;
+            }
         }
         if below == range.len() {
             return None;
@@ -75,11 +101,12 @@ impl Wavelet {
         // Now select the key that has `below` smaller ones.
         for level in &self.levels {
             let [clear, set] = level.split(&range);
-            (range, below) = if below < clear.len() {
-                (clear, below)
+            if below < clear.len() {
+                range = clear;
             } else {
-                (set, below - clear.len())
-            };
+                below -= clear.len();
+                range = set;
+            }
         }
         Some(self.origins[range.start + below])
     }
@@ -96,7 +123,8 @@ mod tests {
             let keys: Vec<_> = (0..len).map(|_| rng.u32(..=highest)).collect();
             let wavelet = Wavelet::new(&keys, highest);
             for _ in 0..2000 {
-                let (start, floor) = (rng.usize(..len), rng.u32(..=highest));
+                let start = rng.usize(..len);
+                let floor = rng.u32(..=highest);
                 let range = start..rng.usize(start..=len);
                 let expected = range
                     .clone()
