@@ -16,8 +16,10 @@ const USUAL_INSTS: usize = 64;
 /// use lindom::ir::{Builder, Condition, Op, Scalar, Signature, Type};
 ///
 /// let mut builder = Builder::new("abs", Signature::new([Type::I64], Some(Type::I64)));
-/// let (x, result) = (builder.params()[0], builder.variable("result", Type::I64));
-/// let (negate, done) = (builder.block("negate"), builder.block("done"));
+/// let x = builder.params()[0];
+/// let result = builder.variable("result", Type::I64);
+/// let negate = builder.block("negate");
+/// let done = builder.block("done");
 ///
 /// builder.write(result, x);
 /// let zero = builder.constant(Scalar::I64(0));

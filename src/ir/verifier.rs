@@ -11,6 +11,11 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use smallvec::{SmallVec, smallvec};
 
+struct Mismatch {
+    expected: Vec<Type>,
+    found: Vec<Type>,
+}
+
 impl Function {
     /// Checks terminators, types, edge arguments, and that each use is dominated by its definition.
     /// An unreachable block may use any value, except one that it defines later.
@@ -24,36 +29,44 @@ impl Function {
         let at_block = |block: Block, fault| {
             VerifyError::new(self, Offset::unpack(self.blocks[block].offset), fault)
         };
-        let each_inst = |check: &dyn Fn(Block, Inst) -> Result<(), Fault>| {
-            let mut insts = self
-                .blocks()
-                .flat_map(|block| self.insts(block).map(move |inst| (block, inst)));
-            insts.try_for_each(|(block, inst)| {
-                check(block, inst).map_err(|fault| {
-                    VerifyError::new(self, Offset::unpack(self.insts[inst].offset), fault)
-                })
-            })
-        };
-
-        self.match_types(self.signature.params(), self.params(entry))
-            .map_err(|(expected, found)| at_block(entry, Fault::EntryParams { expected, found }))?;
-        each_inst(&|block, inst| self.check_form(block, inst))?;
-        if let Some(block) = self
-            .blocks()
-            .find(|&block| self.terminator(block).is_none())
+        if let Err(Mismatch { expected, found }) =
+            self.match_types(self.signature.params(), self.params(entry))
         {
-            return Err(at_block(
-                block,
-                Fault::MissingTerminator(self.printed_name(block)),
-            ));
+            return Err(at_block(entry, Fault::EntryParams { expected, found }));
         }
+        self.check_each_inst(|block, inst| self.check_form(block, inst))?;
+        for block in self.blocks() {
+            if self.terminator(block).is_none() {
+                let fault = Fault::MissingTerminator(self.printed_name(block));
+                return Err(at_block(block, fault));
+            }
+        }
+
+        // Only now is the function sure to be a flow graph.
         let tree = DominatorTree::of(self);
-        each_inst(&|block, inst| {
-            self.check_types(inst)?;
-            self[inst]
-                .uses()
-                .try_for_each(|value| self.check_dominance(&tree, block, inst, value))
+        self.check_each_inst(|block, inst| {
+            self.check_operands(inst)?;
+            self.check_edge_arguments(inst)?;
+            for value in self[inst].uses() {
+                self.check_dominance(&tree, block, inst, value)?;
+            }
+            Ok(())
         })
+    }
+
+    fn check_each_inst(
+        &self,
+        check: impl Fn(Block, Inst) -> Result<(), Fault>,
+    ) -> Result<(), VerifyError> {
+        for block in self.blocks() {
+            for inst in self.insts(block) {
+                if let Err(fault) = check(block, inst) {
+                    let offset = Offset::unpack(self.insts[inst].offset);
+                    return Err(VerifyError::new(self, offset, fault));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn printed_name(&self, block: Block) -> String {
@@ -62,20 +75,27 @@ impl Function {
 
     /// All that must hold before the instruction can even be printed.
     fn check_form(&self, block: Block, inst: Inst) -> Result<(), Fault> {
-        let (op, edges) = (self[inst].op(), self[inst].edges());
+        let op = self[inst].op();
+        let edges = self[inst].edges();
         let edges_fit = match op {
             Op::Jump => edges.len() == 1,
             Op::Brif => edges.len() == 2,
             Op::Switch => !edges.is_empty(),
             _ => edges.is_empty(),
         };
+        let variable_exists = match op {
+            Op::Read(variable) | Op::Write(variable) => self.variables.is_valid(variable),
+            _ => true,
+        };
+        let result_type = self.result(inst).map(|result| self.value_type(result));
+        let value_exists = |value| {
+            self.defining_block(value)
+                .is_some_and(|home| self.layout.contains(home))
+        };
         let is_whole = edges_fit
-            && !matches!(op, Op::Read(variable) | Op::Write(variable) if !self.variables.is_valid(variable))
-            && self.result(inst).map(|result| self.value_type(result)) == self.result_type(op)
-            && self[inst].uses().all(|value| {
-                self.defining_block(value)
-                    .is_some_and(|home| self.layout.contains(home))
-            })
+            && variable_exists
+            && result_type == self.result_type(op)
+            && self[inst].uses().all(value_exists)
             && edges.iter().all(|edge| self.layout.contains(edge.target));
         if !is_whole {
             Err(Fault::Malformed(self.printed_name(block)))
@@ -88,7 +108,7 @@ impl Function {
         }
     }
 
-    fn check_types(&self, inst: Inst) -> Result<(), Fault> {
+    fn check_operands(&self, inst: Inst) -> Result<(), Fault> {
         let args = self[inst].args();
         let expected: SmallVec<[Type; 8]> = match self[inst].op() {
             Op::Copy(ty) => smallvec![ty],
@@ -99,41 +119,44 @@ impl Function {
             Op::Return => self.signature.result().into_iter().collect(),
             op => op.fixed_operands().into(),
         };
-        self.match_types(&expected, args)
-            .map_err(|(expected, found)| {
-                let inst = Printer::new(self).inst(inst).to_string();
-                Fault::Operands {
-                    inst,
-                    expected,
-                    found,
-                }
-            })?;
-        self[inst].edges().iter().try_for_each(|edge| {
-            let expected: SmallVec<[Type; 8]> = self.types(self.params(edge.target)).collect();
-            self.match_types(&expected, &edge.args)
-                .map_err(|(expected, found)| Fault::EdgeArguments {
-                    target: self.printed_name(edge.target),
-                    expected,
-                    found,
-                })
+        let Err(Mismatch { expected, found }) = self.match_types(&expected, args) else {
+            return Ok(());
+        };
+        let inst = Printer::new(self).inst(inst).to_string();
+        Err(Fault::Operands {
+            inst,
+            expected,
+            found,
         })
+    }
+
+    fn check_edge_arguments(&self, inst: Inst) -> Result<(), Fault> {
+        for edge in self[inst].edges() {
+            let params: SmallVec<[Type; 8]> = self.types(self.params(edge.target)).collect();
+            if let Err(Mismatch { expected, found }) = self.match_types(&params, &edge.args) {
+                let target = self.printed_name(edge.target);
+                return Err(Fault::EdgeArguments {
+                    target,
+                    expected,
+                    found,
+                });
+            }
+        }
+        Ok(())
     }
 
     fn types(&self, values: &[Value]) -> impl Iterator<Item = Type> {
         values.iter().map(|&value| self.value_type(value))
     }
 
-    fn match_types(
-        &self,
-        expected: &[Type],
-        values: &[Value],
-    ) -> Result<(), (Vec<Type>, Vec<Type>)> {
-        let fits = self.types(values).eq(expected.iter().copied());
-        if fits {
-            Ok(())
-        } else {
-            Err((expected.into(), self.types(values).collect()))
+    fn match_types(&self, expected: &[Type], values: &[Value]) -> Result<(), Mismatch> {
+        if self.types(values).eq(expected.iter().copied()) {
+            return Ok(());
         }
+        Err(Mismatch {
+            expected: expected.into(),
+            found: self.types(values).collect(),
+        })
     }
 
     fn check_dominance(

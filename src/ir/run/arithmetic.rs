@@ -7,7 +7,8 @@ use crate::ir::{Edge, Instruction, Op};
 /// The bits of the result of an arithmetic `op`, from those of its operands. Spare ones are ignored.
 #[inline]
 pub(crate) fn evaluate(op: Op, [a, b]: [u64; 2]) -> Result<u64, Trap> {
-    let (x, y) = (f64::from_bits(a), f64::from_bits(b));
+    let x = f64::from_bits(a);
+    let y = f64::from_bits(b);
     Ok(match op {
         Op::Const(scalar) => scalar.to_bits(),
         Op::Undef(_) => 0,

@@ -1,7 +1,8 @@
 //! Parsing the blocks and instructions of one function.
 
-use super::ParseErrorKind::{NoResult, Redefined, Undefined};
-use super::lexer::{BRACKETS, Lexer, Name, PARENTHESES, Parsed, type_named};
+use super::ParseErrorKind::NoResult;
+use super::lexer::{BRACKETS, Lexer, PARENTHESES, Parsed, type_named};
+use super::scope::Scope;
 use crate::ir::function::Offset;
 use crate::ir::{
     Block, Callee, Condition, Edge, Function, Instruction, Op, Scalar, Signature, Value, Variable,
@@ -11,68 +12,6 @@ use hashbrown::HashMap;
 
 /// The functions that a body may call.
 pub(super) type Signatures<'a> = HashMap<Cow<'a, str>, Signature>;
-
-/// Names that may be used before they are defined.
-struct Scope<'a, E> {
-    what: &'static str,
-    /// Each entity, and where it was first used if it is not yet defined.
-    entities: HashMap<Cow<'a, str>, (E, Option<usize>)>,
-}
-
-impl<'a, E: Copy> Scope<'a, E> {
-    fn new(what: &'static str) -> Self {
-        Self {
-            what,
-            entities: HashMap::new(),
-        }
-    }
-
-    fn mention(
-        &mut self,
-        (name, offset): Name<'a>,
-        create: impl FnOnce(&str) -> E,
-    ) -> &mut (E, Option<usize>) {
-        self.entities
-            .entry(name)
-            .or_insert_with_key(|name| (create(name), Some(offset)))
-    }
-
-    fn define(
-        &mut self,
-        lexer: &Lexer,
-        name: Name<'a>,
-        create: impl FnOnce(&str) -> E,
-    ) -> Parsed<E> {
-        let what = self.what;
-        let (entity, pending) = self.mention(name.clone(), create);
-        pending.take().map(|_| *entity).ok_or_else(|| {
-            lexer.error_at(
-                name.1,
-                Redefined {
-                    what,
-                    name: name.0.into(),
-                },
-            )
-        })
-    }
-
-    fn finish(self, lexer: &Lexer) -> Parsed<()> {
-        let first = self
-            .entities
-            .into_iter()
-            .filter_map(|(name, (_, pending))| Some((pending?, name)))
-            .min();
-        first.map_or(Ok(()), |(offset, name)| {
-            Err(lexer.error_at(
-                offset,
-                Undefined {
-                    what: self.what,
-                    name: name.into(),
-                },
-            ))
-        })
-    }
-}
 
 struct Body<'a, 'f> {
     func: &'f mut Function,
@@ -89,12 +28,11 @@ pub(super) fn parse_body<'a>(
     func: &mut Function,
     signatures: &Signatures<'a>,
 ) -> Parsed<()> {
-    let (blocks, values) = (Scope::new("block"), Scope::new("value"));
     let mut body = Body {
         func,
         signatures,
-        blocks,
-        values,
+        blocks: Scope::new("block"),
+        values: Scope::new("value"),
         variables: HashMap::new(),
         callees: HashMap::new(),
     };
@@ -116,23 +54,18 @@ pub(super) fn parse_body<'a>(
 impl<'a> Body<'a, '_> {
     fn declaration(&mut self, lexer: &mut Lexer<'a>) -> Parsed<()> {
         lexer.advance();
-        let (name, offset) = lexer.name("a variable's name")?;
+        let name = lexer.name("a variable's name")?;
         lexer.expect("`:`")?;
-        let variable = self.func.declare_variable(&name, lexer.ty()?);
-        match self.variables.insert(name.clone(), variable) {
-            Some(_) => Err(lexer.error_at(
-                offset,
-                Redefined {
-                    what: "variable",
-                    name: name.into(),
-                },
-            )),
-            None => Ok(()),
+        let variable = self.func.declare_variable(&name.text, lexer.ty()?);
+        if self.variables.insert(name.text.clone(), variable).is_some() {
+            return Err(lexer.redefined("variable", name));
         }
+        Ok(())
     }
 
     fn label(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Block> {
-        let (offset, name) = (lexer.offset(), lexer.name("a block's label")?);
+        let name = lexer.name("a block's label")?;
+        let offset = name.offset;
         let block = self
             .blocks
             .define(lexer, name, |name| self.func.detached_block(name))?;
@@ -142,20 +75,19 @@ impl<'a> Body<'a, '_> {
             lexer.list(PARENTHESES, |lexer| {
                 let param = self.new_value(lexer)?;
                 lexer.expect("`:`")?;
-                lexer
-                    .ty()
-                    .map(|ty| self.func.attach_param(block, param, ty))
+                self.func.attach_param(block, param, lexer.ty()?);
+                Ok(())
             })?;
         }
-        lexer.expect("`:`").map(|()| block)
+        lexer.expect("`:`")?;
+        Ok(block)
     }
 
     fn statement(&mut self, lexer: &mut Lexer<'a>, block: Block) -> Parsed<()> {
         let offset = lexer.offset();
-        let result = (lexer.peek_second() == "=")
-            .then(|| self.new_value(lexer))
-            .transpose()?;
-        if result.is_some() {
+        let mut result = None;
+        if lexer.peek_second() == "=" {
+            result = Some(self.new_value(lexer)?);
             lexer.advance();
         }
         let instruction = self.instruction(lexer)?;
@@ -170,7 +102,8 @@ impl<'a> Body<'a, '_> {
 
     fn instruction(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Instruction> {
         let op = self.op(lexer)?;
-        let (mut args, mut edges) = (Vec::new(), Vec::new());
+        let mut args = Vec::new();
+        let mut edges = Vec::new();
         match op {
             Op::Call(_) => args = lexer.list(PARENTHESES, |lexer| self.value(lexer))?,
             Op::Jump => edges.push(self.edge(lexer)?),
@@ -212,7 +145,7 @@ impl<'a> Body<'a, '_> {
             )),
             "cconst" => {
                 let start = lexer.clone();
-                let character = lexer.name("one character")?.0.parse();
+                let character = lexer.name("one character")?.text.parse();
                 Op::Const(Scalar::Char(
                     character.map_err(|_| start.expected("one character"))?,
                 ))
@@ -238,59 +171,37 @@ impl<'a> Body<'a, '_> {
     }
 
     fn value(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Value> {
+        let name = lexer.name("a value")?;
         Ok(self
             .values
-            .mention(lexer.name("a value")?, |name| {
-                self.func.detached_value(name)
-            })
-            .0)
+            .mention(name, |name| self.func.detached_value(name)))
     }
 
     fn edge(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Edge> {
+        let name = lexer.name("a block")?;
         let target = self
             .blocks
-            .mention(lexer.name("a block")?, |name| {
-                self.func.detached_block(name)
-            })
-            .0;
-        let args = (lexer.peek() == "(")
-            .then(|| lexer.list(PARENTHESES, |lexer| self.value(lexer)))
-            .transpose()?;
-        Ok(Edge {
-            target,
-            args: args.unwrap_or_default(),
-        })
+            .mention(name, |name| self.func.detached_block(name));
+        let mut args = Vec::new();
+        if lexer.is("(") {
+            args = lexer.list(PARENTHESES, |lexer| self.value(lexer))?;
+        }
+        Ok(Edge { target, args })
     }
 
     fn variable(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Variable> {
-        let (name, offset) = lexer.name("a variable")?;
-        let variable = self.variables.get(&name).copied();
-        variable.ok_or_else(|| {
-            lexer.error_at(
-                offset,
-                Undefined {
-                    what: "variable",
-                    name: name.into(),
-                },
-            )
-        })
+        let name = lexer.name("a variable")?;
+        let variable = self.variables.get(&name.text).copied();
+        variable.ok_or_else(|| lexer.undefined("variable", name))
     }
 
     fn callee(&mut self, lexer: &mut Lexer<'a>) -> Parsed<Callee> {
-        let (name, offset) = lexer.function_name()?;
-        let Some(signature) = self.signatures.get(&name) else {
-            return Err(lexer.error_at(
-                offset,
-                Undefined {
-                    what: "function",
-                    name: name.into(),
-                },
-            ));
+        let name = lexer.function_name()?;
+        let Some(signature) = self.signatures.get(&name.text) else {
+            return Err(lexer.undefined("function", name));
         };
-        Ok(*self
-            .callees
-            .entry(name)
-            .or_insert_with_key(|name| self.func.declare_callee(name, signature.clone())))
+        let declare = |name: &Cow<str>| self.func.declare_callee(name, signature.clone());
+        Ok(*self.callees.entry(name.text).or_insert_with_key(declare))
     }
 }
 

@@ -7,8 +7,12 @@ use alloc::{borrow::Cow, string::String, vec::Vec};
 
 pub(super) type Parsed<T> = Result<T, ParseError>;
 
-/// A name, and its offset.
-pub(super) type Name<'a> = (Cow<'a, str>, usize);
+/// A name without its quotes, and where it stands.
+#[derive(Clone)]
+pub(super) struct Name<'a> {
+    pub text: Cow<'a, str>,
+    pub offset: usize,
+}
 
 /// Whether `c` may be in a name without quotes, or in a number.
 pub(super) fn is_word_char(c: char) -> bool {
@@ -70,6 +74,18 @@ impl<'a> Lexer<'a> {
         ParseError::new(self.text(), offset, kind)
     }
 
+    pub fn undefined(&self, what: &'static str, name: Name) -> ParseError {
+        let Name { text, offset } = name;
+        let name = text.into();
+        self.error_at(offset, ParseErrorKind::Undefined { what, name })
+    }
+
+    pub fn redefined(&self, what: &'static str, name: Name) -> ParseError {
+        let Name { text, offset } = name;
+        let name = text.into();
+        self.error_at(offset, ParseErrorKind::Redefined { what, name })
+    }
+
     pub fn at_line_end(&self) -> bool {
         matches!(self.peek(), "\n" | "")
     }
@@ -108,7 +124,7 @@ impl<'a> Lexer<'a> {
 
     pub fn name(&mut self, what: &'static str) -> Parsed<Name<'a>> {
         let offset = self.offset();
-        let name = match self.peek().strip_prefix('"') {
+        let text = match self.peek().strip_prefix('"') {
             Some(quoted) => unquote(quoted)
                 .ok_or_else(|| self.error_at(offset, ParseErrorKind::BadQuote))?
                 .into(),
@@ -118,7 +134,7 @@ impl<'a> Lexer<'a> {
             None => return Err(self.expected(what)),
         };
         self.advance();
-        Ok((name, offset))
+        Ok(Name { text, offset })
     }
 
     pub fn function_name(&mut self) -> Parsed<Name<'a>> {
@@ -142,7 +158,8 @@ impl<'a> Lexer<'a> {
             }
         }
         self.syntax.in_brackets = outer;
-        self.expect(close).map(|()| items)
+        self.expect(close)?;
+        Ok(items)
     }
 }
 
@@ -163,8 +180,8 @@ fn unquote(mut text: &str) -> Option<String> {
             return Some(name);
         };
         if let Some(code) = escape.strip_prefix("u{") {
-            let digits;
-            (digits, text) = code.split_once('}')?;
+            let (digits, rest) = code.split_once('}')?;
+            text = rest;
             name.push(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?);
         } else {
             text = escape.strip_prefix(['"', '\\'])?;

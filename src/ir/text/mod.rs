@@ -7,6 +7,7 @@ mod lexer;
 mod names;
 mod parser;
 mod printer;
+mod scope;
 
 pub use error::{ParseError, ParseErrorKind};
 pub use printer::Printer;
@@ -16,8 +17,11 @@ use core::fmt::{self, Display};
 /// The items, with commas between.
 pub(super) fn commas(items: impl IntoIterator<Item: Display> + Clone) -> impl Display {
     fmt::from_fn(move |f| {
-        let mut items = items.clone().into_iter().enumerate();
-        items
-            .try_for_each(|(index, item)| write!(f, "{}{item}", if index == 0 { "" } else { ", " }))
+        let mut separator = "";
+        for item in items.clone() {
+            write!(f, "{separator}{item}")?;
+            separator = ", ";
+        }
+        Ok(())
     })
 }

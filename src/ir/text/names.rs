@@ -14,7 +14,8 @@ pub(super) fn unique<'a, E: EntityRef>(
     prefix: &str,
     hints: impl Iterator<Item = (E, &'a str)>,
 ) -> Names<'a, E> {
-    let (mut names, mut unnamed) = (Names::new(), Vec::new());
+    let mut names = Names::new();
+    let mut unnamed = Vec::new();
     // Each hint, with the next number to try after it. Made-up names cannot collide with each other.
     let mut taken: HashMap<&str, u32> = HashMap::from([("", 0)]);
     for (entity, hint) in hints {
@@ -31,10 +32,12 @@ pub(super) fn unique<'a, E: EntityRef>(
                 format!("{hint}.{number}")
             }
         };
-        let mut candidates = (taken[hint]..).map(|number| (number, spell(number)));
-        let (number, name) = candidates
-            .find(|(_, name)| !taken.contains_key(&**name))
-            .expect("numbers do not run out");
+        let mut number = taken[hint];
+        let mut name = spell(number);
+        while taken.contains_key(&*name) {
+            number += 1;
+            name = spell(number);
+        }
         taken.insert(hint, number + 1);
         names[entity] = name.into();
     }

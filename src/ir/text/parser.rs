@@ -1,8 +1,8 @@
 //! Parsing a module: the functions' headers first, so that a call may precede its callee.
 
+use super::ParseError;
 use super::body::{Signatures, parse_body};
 use super::lexer::{Lexer, Name, PARENTHESES, Parsed};
-use super::{ParseError, ParseErrorKind};
 use crate::ir::{Function, Module, Signature};
 use core::str::FromStr;
 
@@ -20,8 +20,8 @@ impl FromStr for Module {
         let mut module = Module::new();
         while !lexer.peek().is_empty() {
             let has_body = lexer.peek() == "function";
-            let ((name, _), signature) = header(&mut lexer)?;
-            let mut func = Function::new(&name, signature);
+            let (name, signature) = header(&mut lexer)?;
+            let mut func = Function::new(&name.text, signature);
             if has_body {
                 lexer.expect("`{`")?;
                 lexer.end_line()?;
@@ -38,15 +38,9 @@ fn signatures(mut lexer: Lexer<'_>) -> Parsed<Signatures<'_>> {
     let mut signatures = Signatures::new();
     while !lexer.peek().is_empty() {
         if matches!(lexer.peek(), "function" | "declare") && lexer.peek_second() == "%" {
-            let ((name, offset), signature) = header(&mut lexer)?;
-            if signatures.insert(name.clone(), signature).is_some() {
-                return Err(lexer.error_at(
-                    offset,
-                    ParseErrorKind::Redefined {
-                        what: "function",
-                        name: name.into(),
-                    },
-                ));
+            let (name, signature) = header(&mut lexer)?;
+            if signatures.insert(name.text.clone(), signature).is_some() {
+                return Err(lexer.redefined("function", name));
             }
         }
         lexer.skip_line();

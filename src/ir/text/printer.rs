@@ -29,30 +29,18 @@ pub struct Printer<'a> {
 impl<'a> Printer<'a> {
     /// Names everything in `func`, in linear time.
     pub fn new(func: &'a Function) -> Self {
-        let defined = |block| {
-            func.params(block)
-                .iter()
-                .copied()
-                .chain(func.insts(block).filter_map(|inst| func.result(inst)))
+        let defined_in = |block| {
+            let results = func.insts(block).filter_map(|inst| func.result(inst));
+            func.params(block).iter().copied().chain(results)
         };
+        let block_hint = |block| (block, func.hints.get(func.blocks[block].name));
+        let value_hint = |value| (value, func.hints.get(func.values[value].name));
+        let variable_hint = |variable| (variable, func.variable_name(variable));
         Self {
             func,
-            blocks: unique(
-                "block",
-                func.blocks()
-                    .map(|block| (block, func.hints.get(func.blocks[block].name))),
-            ),
-            values: unique(
-                "v",
-                func.blocks()
-                    .flat_map(defined)
-                    .map(|value| (value, func.hints.get(func.values[value].name))),
-            ),
-            variables: unique(
-                "var",
-                func.variables()
-                    .map(|variable| (variable, func.variable_name(variable))),
-            ),
+            blocks: unique("block", func.blocks().map(block_hint)),
+            values: unique("v", func.blocks().flat_map(defined_in).map(value_hint)),
+            variables: unique("var", func.variables().map(variable_hint)),
         }
     }
 
@@ -74,30 +62,22 @@ impl<'a> Printer<'a> {
     /// The line that starts `block`.
     pub fn label(&self, block: Block) -> impl Display {
         let param = move |&param| {
-            from_fn(move |f| {
-                write!(
-                    f,
-                    "{}: {}",
-                    quoted(self.value(param)),
-                    self.func.value_type(param)
-                )
-            })
+            let name = quoted(self.value(param));
+            let ty = self.func.value_type(param);
+            from_fn(move |f| write!(f, "{name}: {ty}"))
         };
+        let name = quoted(self.block(block));
         from_fn(move |f| match self.func.params(block) {
-            [] => write!(f, "{}:", quoted(self.block(block))),
-            params => write!(
-                f,
-                "{}({}):",
-                quoted(self.block(block)),
-                commas(params.iter().map(param))
-            ),
+            [] => write!(f, "{name}:"),
+            params => write!(f, "{name}({}):", commas(params.iter().map(param))),
         })
     }
 
     /// The line of `inst`, without indentation.
     pub fn inst(&self, inst: Inst) -> impl Display {
         from_fn(move |f| {
-            let (op, args) = (self.func[inst].op(), self.func[inst].args());
+            let op = self.func[inst].op();
+            let args = self.func[inst].args();
             if let Some(result) = self.func.result(inst) {
                 write!(f, "{} = ", quoted(self.value(result)))?;
             }
@@ -151,42 +131,31 @@ impl<'a> Printer<'a> {
     }
 
     fn edge(&self, edge: &Edge) -> impl Display {
+        let target = quoted(self.block(edge.target));
         from_fn(move |f| match &edge.args[..] {
-            [] => write!(f, "{}", quoted(self.block(edge.target))),
-            args => write!(
-                f,
-                "{}({})",
-                quoted(self.block(edge.target)),
-                self.list(args)
-            ),
+            [] => write!(f, "{target}"),
+            args => write!(f, "{target}({})", self.list(args)),
         })
     }
 }
 
 impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let name = quoted(self.name());
         if self.entry().is_none() {
-            return writeln!(f, "declare %{}{}", quoted(self.name()), self.signature());
+            return writeln!(f, "declare %{name}{}", self.signature());
         }
         let printer = Printer::new(self);
-        writeln!(
-            f,
-            "function %{}{} {{",
-            quoted(self.name()),
-            self.signature()
-        )?;
+        writeln!(f, "function %{name}{} {{", self.signature())?;
         for variable in self.variables() {
-            writeln!(
-                f,
-                "    var {}: {}",
-                quoted(printer.variable(variable)),
-                self.variable_type(variable)
-            )?;
+            let name = quoted(printer.variable(variable));
+            writeln!(f, "    var {name}: {}", self.variable_type(variable))?;
         }
         for block in self.blocks() {
             writeln!(f, "{}", printer.label(block))?;
-            self.insts(block)
-                .try_for_each(|inst| writeln!(f, "    {}", printer.inst(inst)))?;
+            for inst in self.insts(block) {
+                writeln!(f, "    {}", printer.inst(inst))?;
+            }
         }
         writeln!(f, "}}")
     }
@@ -194,8 +163,11 @@ impl Display for Function {
 
 impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut functions = self.functions().iter().enumerate();
-        functions
-            .try_for_each(|(index, func)| write!(f, "{}{func}", if index == 0 { "" } else { "\n" }))
+        let mut separator = "";
+        for func in self.functions() {
+            write!(f, "{separator}{func}")?;
+            separator = "\n";
+        }
+        Ok(())
     }
 }
