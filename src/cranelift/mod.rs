@@ -11,7 +11,8 @@
 //! use lindom::cranelift::codegen::ir::{Function, InstBuilder};
 //!
 //! let mut func = Function::new();
-//! let (entry, exit) = (func.dfg.make_block(), func.dfg.make_block());
+//! let entry = func.dfg.make_block();
+//! let exit = func.dfg.make_block();
 //! let mut cursor = FuncCursor::new(&mut func);
 //! cursor.insert_block(entry);
 //! cursor.ins().jump(exit, &[]);

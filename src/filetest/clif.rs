@@ -57,7 +57,7 @@ fn analysis(text: &str, show: Show) -> Result<String, Fault> {
     let mut reports = String::new();
     for parsed in File::parse(text)?.functions {
         parsed.verify()?;
-        reports += &checks::report(parsed.flow(false)?, show)?;
+        reports += &checks::report(parsed.flow()?, show)?;
     }
     Ok(reports)
 }

@@ -8,9 +8,11 @@ type Edges = Vec<Vec<u32>>;
 
 /// The nodes that `start` reaches through nodes that are `open`.
 fn reach(edges: &Edges, start: u32, open: impl Fn(u32) -> bool) -> Vec<bool> {
-    let (mut seen, mut stack) = (vec![false; edges.len()], vec![start]);
+    let mut seen = vec![false; edges.len()];
+    let mut stack = vec![start];
     while let Some(v) = stack.pop() {
-        if open(v) && !std::mem::replace(&mut seen[v as usize], true) {
+        if open(v) && !seen[v as usize] {
+            seen[v as usize] = true;
             stack.extend(&edges[v as usize]);
         }
     }
@@ -18,23 +20,24 @@ fn reach(edges: &Edges, start: u32, open: impl Fn(u32) -> bool) -> Vec<bool> {
 }
 
 /// `a` dominates `b` if taking `a` away cuts `b` off.
-pub struct Dominance(Vec<Vec<bool>>);
+pub struct Dominance {
+    cut_off: Vec<Vec<bool>>,
+}
 
 impl Dominance {
     fn of(edges: &Edges, root: u32) -> Self {
         let reachable = reach(edges, root, |_| true);
-        let cut_off = |a| {
-            reach(edges, root, |v| v != a)
-                .iter()
-                .zip(&reachable)
-                .map(|(&now, &was)| was && !now)
-                .collect()
-        };
-        Self((0..edges.len() as u32).map(cut_off).collect())
+        let mut cut_off = Vec::new();
+        for removed in 0..edges.len() as u32 {
+            let remaining = reach(edges, root, |v| v != removed);
+            let is_lost = |v: usize| reachable[v] && !remaining[v];
+            cut_off.push((0..edges.len()).map(is_lost).collect());
+        }
+        Self { cut_off }
     }
 
     pub fn holds(&self, a: u32, b: u32) -> bool {
-        self.0[a as usize][b as usize]
+        self.cut_off[a as usize][b as usize]
     }
 
     fn strictly(&self, a: u32, b: u32) -> bool {
@@ -43,7 +46,7 @@ impl Dominance {
 
     /// The strict dominator that the others dominate.
     fn immediate(&self, b: u32) -> Option<u32> {
-        (0..self.0.len() as u32)
+        (0..self.cut_off.len() as u32)
             .filter(|&a| self.strictly(a, b))
             .reduce(|a, c| if self.holds(a, c) { c } else { a })
     }
@@ -62,13 +65,13 @@ pub struct Oracle {
 
 impl Oracle {
     pub fn of(graph: &Graph) -> Self {
-        let (entry, exit) = (
-            graph.entry().expect("the graph has nodes"),
-            graph.node_count() as u32,
-        );
+        let entry = graph.entry().expect("the graph has nodes");
+        let exit = graph.node_count() as u32;
         let mut edges = vec![Vec::new(); exit as usize];
-        let (mut preorder, mut postorder) = (Vec::new(), Vec::new());
-        let (mut seen, mut stack) = (Set::new(), vec![(entry, false)]);
+        let mut preorder = Vec::new();
+        let mut postorder = Vec::new();
+        let mut seen = Set::new();
+        let mut stack = vec![(entry, false)];
         while let Some((v, leaving)) = stack.pop() {
             if leaving {
                 postorder.push(v);
@@ -84,9 +87,9 @@ impl Oracle {
         let reaches: Vec<_> = (0..exit).map(|v| reach(&edges, v, |_| true)).collect();
         let mut reversed = vec![Vec::new(); exit as usize + 1];
         for &v in &postorder {
-            edges[v as usize]
-                .iter()
-                .for_each(|&to| reversed[to as usize].push(v));
+            for &to in &edges[v as usize] {
+                reversed[to as usize].push(v);
+            }
             let mut beyond = postorder
                 .iter()
                 .filter(|&&w| reaches[v as usize][w as usize]);
@@ -94,8 +97,8 @@ impl Oracle {
                 reversed[exit as usize].push(v);
             }
         }
-        let (dominance, post_dominance) =
-            (Dominance::of(&edges, entry), Dominance::of(&reversed, exit));
+        let dominance = Dominance::of(&edges, entry);
+        let post_dominance = Dominance::of(&reversed, exit);
         Self {
             edges,
             preorder,
@@ -125,17 +128,18 @@ impl Oracle {
         let leaves = |&(from, to): &(u32, u32)| {
             self.dominance.holds(v, from) && !self.dominance.strictly(v, to)
         };
-        self.edges().filter(leaves).map(|edge| edge.1).collect()
+        self.edges().filter(leaves).map(|(_, to)| to).collect()
     }
 
     pub fn phis(&self, definitions: &[u32]) -> Set {
-        let (mut phis, mut worklist) = (Set::new(), definitions.to_vec());
+        let mut phis = Set::new();
+        let mut worklist = definitions.to_vec();
         while let Some(v) = worklist.pop() {
-            worklist.extend(
-                self.frontier(v)
-                    .into_iter()
-                    .filter(|&join| phis.insert(join)),
-            );
+            for join in self.frontier(v) {
+                if phis.insert(join) {
+                    worklist.push(join);
+                }
+            }
         }
         phis
     }
@@ -159,7 +163,8 @@ impl Oracle {
     /// Each loop's header and nodes, outer loops first: the strongly connected regions, and then
     /// those inside each without its header.
     pub fn loops(&self) -> Vec<(u32, Set)> {
-        let (mut loops, mut regions) = (Vec::new(), vec![Set::from_iter(self.preorder.clone())]);
+        let mut loops = Vec::new();
+        let mut regions = vec![Set::from_iter(self.preorder.clone())];
         while let Some(mut region) = regions.pop() {
             while let Some(&header) = self.preorder.iter().find(|v| region.contains(v)) {
                 let from = |v| reach(&self.edges, v, |w| region.contains(&w));

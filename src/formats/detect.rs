@@ -53,7 +53,8 @@ fn by_content(text: &str) -> Option<Format> {
     let mut lines = text.lines().map(str::trim).filter(|line| !is_comment(line));
     let line = lines.next()?;
     let mut words = line.split_whitespace();
-    let (first, second) = (words.next()?, words.next().unwrap_or(""));
+    let first = words.next()?;
+    let second = words.next().unwrap_or("");
     let keyword = first.split(['{', '"']).next()?.to_ascii_lowercase();
     Some(match &*keyword {
         _ if second == "->" => Format::Cfg,

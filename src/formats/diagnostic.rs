@@ -4,6 +4,9 @@ use super::{Fault, Problem, printable, shorten};
 use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
+/// About this many characters of the line are shown on each side of the mark.
+const EXCERPT: usize = 60;
+
 /// A problem with the place where it is, ready to print.
 #[derive(Debug)]
 pub struct Diagnostic {
@@ -27,40 +30,39 @@ impl Diagnostic {
         Box::new(Self::new(&file.to_string(), "", problem.into()))
     }
 
-    pub fn new(file: &str, text: &str, Fault { problem, offset }: Fault) -> Self {
-        let place = offset.map(|offset| {
-            let (head, tail) = text.split_at(text.floor_char_boundary(offset));
-            let (before, after) = (
-                head.rsplit('\n').next().unwrap_or(""),
-                tail.lines().next().unwrap_or(""),
-            );
-            let skipped = before
-                .char_indices()
-                .rev()
-                .nth(60)
-                .map_or(0, |(index, _)| index);
-            Place {
-                line: head.split('\n').count(),
-                column: before.chars().count() + 1,
-                before: format!(
-                    "{}{}",
-                    if skipped > 0 { "..." } else { "" },
-                    printable(&before[skipped..].replace('\t', " "))
-                ),
-                after: printable(&shorten(after, 60).replace('\t', " ")).into(),
-            }
-        });
+    pub fn new(file: &str, text: &str, fault: Fault) -> Self {
         Self {
             file: file.into(),
-            problem,
-            place,
+            problem: fault.problem,
+            place: fault.offset.map(|offset| Place::in_text(text, offset)),
+        }
+    }
+}
+
+impl Place {
+    fn in_text(text: &str, offset: usize) -> Self {
+        let (head, tail) = text.split_at(text.floor_char_boundary(offset));
+        let before = head.rsplit('\n').next().unwrap_or("");
+        let after = tail.lines().next().unwrap_or("");
+        let shown_before = match before.char_indices().nth_back(EXCERPT) {
+            Some((start, _)) if start > 0 => format!("...{}", &before[start..]),
+            _ => before.into(),
+        };
+        let tidy = |text: &str| printable(&text.replace('\t', " ")).into_owned();
+        Self {
+            line: head.split('\n').count(),
+            column: before.chars().count() + 1,
+            before: tidy(&shown_before),
+            after: tidy(&shorten(after, EXCERPT)),
         }
     }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (file, message) = (printable(&self.file), self.problem.to_string());
+        let file = printable(&self.file);
+        // The message may quote the input, whose words can be of any length.
+        let message = self.problem.to_string();
         let words: Vec<_> = message
             .split(' ')
             .take(200)

@@ -82,7 +82,8 @@ fn connected_parts(flow: &Flow) -> Vec<Vec<BlockId>> {
     sets.reset(flow.blocks.len());
     for from in flow.ids() {
         for to in flow.graph.successors(from) {
-            let (a, b) = (sets.find(from), sets.find(to));
+            let a = sets.find(from);
+            let b = sets.find(to);
             if a != b {
                 sets.union(a.min(b), a.max(b));
             }

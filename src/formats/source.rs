@@ -63,34 +63,37 @@ pub struct Source {
 }
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Box<Diagnostic>> {
+    let problem = match read_within_limit(path) {
+        Ok(Some(bytes)) => return Ok(bytes),
+        Ok(None) => Problem::Limit(MAX_MEBIBYTES, "MiB in a file"),
+        Err(error) => Problem::other(error),
+    };
+    Err(Diagnostic::in_file(name_of(path), problem))
+}
+
+/// `None` if the file is too large.
+fn read_within_limit(path: &Path) -> io::Result<Option<Vec<u8>>> {
     let limit = (MAX_MEBIBYTES as u64) << 20;
-    let read = || -> io::Result<Option<Vec<u8>>> {
-        let (mut reader, size): (Box<dyn Read>, _) = if path == "-" {
-            (Box::new(io::stdin()), 0)
-        } else {
-            let file = File::open(path)?;
-            let size = file.metadata()?.len();
-            (Box::new(file), size)
-        };
+    let mut bytes = Vec::new();
+    let mut reader: Box<dyn Read> = if path == "-" {
+        Box::new(io::stdin())
+    } else {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
         if size > limit {
             return Ok(None);
         }
-        let mut bytes = Vec::new();
         bytes.try_reserve_exact(size as usize + 1)?;
-        // Stop at once on an endless stream of zeros. No text has four in a row.
-        reader.by_ref().take(4).read_to_end(&mut bytes)?;
-        if bytes != [0; 4] {
-            reader.by_ref().take(limit - 4).read_to_end(&mut bytes)?;
-            if reader.read(&mut [0])? > 0 {
-                return Ok(None);
-            }
-        }
-        Ok(Some(bytes))
+        Box::new(file)
     };
-    let bytes = read()
-        .map_err(Problem::other)
-        .and_then(|bytes| bytes.ok_or(Problem::Limit(MAX_MEBIBYTES, "MiB in a file")));
-    bytes.map_err(|problem| Diagnostic::in_file(name_of(path), problem))
+    // Stop at once on an endless stream of zeros. No text has four in a row.
+    reader.by_ref().take(4).read_to_end(&mut bytes)?;
+    if bytes == [0; 4] {
+        return Ok(Some(bytes));
+    }
+    reader.by_ref().take(limit - 4).read_to_end(&mut bytes)?;
+    let has_more = reader.read(&mut [0])? > 0;
+    Ok((!has_more).then_some(bytes))
 }
 
 fn name_of(path: &Path) -> String {
@@ -120,16 +123,12 @@ impl Source {
 
     pub fn error(&self, fault: impl Into<Fault>) -> Box<Diagnostic> {
         let mut fault: Fault = fault.into();
-        let rest = &self.text[self
+        let start = self
             .text
-            .floor_char_boundary(fault.offset.unwrap_or(usize::MAX))..];
+            .floor_char_boundary(fault.offset.unwrap_or(usize::MAX));
+        let word = self.text[start..].split_whitespace().next().unwrap_or("");
         // Names that differ only in such bytes look alike, so any error about one may mislead.
-        if self.lossy
-            && rest
-                .split_whitespace()
-                .next()
-                .is_some_and(|word| word.contains(char::REPLACEMENT_CHARACTER))
-        {
+        if self.lossy && has_lost_bytes(word) {
             fault.problem = not_utf8();
         }
         Box::new(Diagnostic::new(&self.name, &self.text, fault))
@@ -140,13 +139,13 @@ impl Source {
         &self,
         texts: impl FnOnce() -> I,
     ) -> Result<(), Fault> {
+        if !self.lossy {
+            return Ok(());
+        }
         let is_part = |c: char| c.is_alphanumeric() || c == char::REPLACEMENT_CHARACTER;
-        for text in self.lossy.then(texts).into_iter().flatten() {
-            if let Some(word) = text
-                .as_ref()
-                .split(|c| !is_part(c))
-                .find(|word| word.contains(char::REPLACEMENT_CHARACTER))
-            {
+        for text in texts() {
+            let mut words = text.as_ref().split(|c| !is_part(c));
+            if let Some(word) = words.find(|word| has_lost_bytes(word)) {
                 return Err(Fault {
                     problem: not_utf8(),
                     offset: self.text.find(word),
@@ -155,6 +154,10 @@ impl Source {
         }
         Ok(())
     }
+}
+
+fn has_lost_bytes(word: &str) -> bool {
+    word.contains(char::REPLACEMENT_CHARACTER)
 }
 
 fn not_utf8() -> Problem {

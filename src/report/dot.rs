@@ -11,28 +11,36 @@ const MAX_LINES: usize = 40;
 
 pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     if facts.dominators.is_none() && facts.post_dominators.is_none() && facts.control.is_none() {
-        let flow = &facts.flow;
-        let edges = flow
-            .ids()
-            .flat_map(|from| flow.graph.successors(from).map(move |to| (from, to)));
-        return digraph(facts, "control flow", true, edges, out);
+        let graph = &facts.flow.graph;
+        let edges_from = |from| graph.successors(from).map(move |to| (from, to));
+        return digraph(
+            facts,
+            "control flow",
+            true,
+            facts.flow.ids().flat_map(edges_from),
+            out,
+        );
     }
-    facts
-        .dominators
-        .iter()
-        .try_for_each(|tree| digraph(facts, "dominators", false, tree_edges(tree), out))?;
-    facts
-        .post_dominators
-        .iter()
-        .try_for_each(|tree| digraph(facts, "post-dominators", false, tree_edges(tree), out))?;
-    facts.control.iter().try_for_each(|control| {
-        let edges = facts.blocks().flat_map(|to| {
-            sorted(control.controlling_nodes(to))
-                .into_iter()
-                .map(move |from| (from, to))
-        });
-        digraph(facts, "control dependence", false, edges, out)
-    })
+    if let Some(tree) = &facts.dominators {
+        digraph(facts, "dominators", false, tree_edges(tree), out)?;
+    }
+    if let Some(tree) = &facts.post_dominators {
+        digraph(facts, "post-dominators", false, tree_edges(tree), out)?;
+    }
+    if let Some(control) = &facts.control {
+        let edges_to = |to| {
+            let branches = sorted(control.controlling_nodes(to));
+            branches.into_iter().map(move |from| (from, to))
+        };
+        digraph(
+            facts,
+            "control dependence",
+            false,
+            facts.blocks().flat_map(edges_to),
+            out,
+        )?;
+    }
+    Ok(())
 }
 
 fn tree_edges<D: Direction>(
@@ -91,8 +99,8 @@ fn escape(text: &str) -> String {
 fn id(mut name: &str) -> String {
     let mut pieces = Vec::new();
     while pieces.is_empty() || !name.is_empty() {
-        let piece;
-        (piece, name) = name.split_at(name.floor_char_boundary(1000));
+        let (piece, rest) = name.split_at(name.floor_char_boundary(1000));
+        name = rest;
         pieces.push(format!("\"{}\"", escape(piece)));
     }
     pieces.join(" + ")

@@ -60,25 +60,25 @@ fn write_data(data: &Value, out: &mut impl Write) -> io::Result<()> {
 
 pub fn write_function(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     let flow = &facts.flow;
-    let (blocks, edges) = (
-        flow.blocks.len(),
-        flow.ids()
-            .map(|id| flow.graph.successors(id).count())
-            .sum::<usize>(),
-    );
-    let (Some(tree), Some(post), Some(forest), Some(phis), true) = (
-        &facts.dominators,
-        &facts.post_dominators,
-        &facts.loops,
-        facts.phis(),
-        blocks <= MAX_BLOCKS && edges <= MAX_EDGES,
-    ) else {
+    let blocks = flow.blocks.len();
+    let edges: usize = flow.ids().map(|id| flow.graph.successors(id).count()).sum();
+    if blocks > MAX_BLOCKS || edges > MAX_EDGES {
         let notice = format!(
             "This graph is too large to draw: it has {blocks} blocks and {edges} edges, and the limits are \
              {MAX_BLOCKS} and {MAX_EDGES}. Use --format text or json."
         );
         return write_data(&json!({ "name": flow.name, "notice": notice }), out);
-    };
+    }
+    let data = function_data(facts).expect("the facts have all that the page needs");
+    write_data(&data, out)
+}
+
+fn function_data(facts: &Facts) -> Option<Value> {
+    let flow = &facts.flow;
+    let tree = facts.dominators.as_ref()?;
+    let post = facts.post_dominators.as_ref()?;
+    let forest = facts.loops.as_ref()?;
+    let phis = facts.phis()?;
     let block = |id| {
         json!({
             "name": flow.block(id),
@@ -90,21 +90,24 @@ pub fn write_function(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
         })
     };
     let loops = forest.loops().map(|found| {
-        let parent = found.parent().map(|parent| parent.header());
-        json!({ "header": found.header(), "parent": parent, "depth": found.depth(), "irreducible": found.is_irreducible() })
+        json!({
+            "header": found.header(),
+            "parent": found.parent().map(|parent| parent.header()),
+            "depth": found.depth(),
+            "irreducible": found.is_irreducible(),
+        })
     });
     let variables = phis.zip(&flow.variables).map(
         |((name, phis), own)| json!({ "name": name, "definitions": own.definitions, "phis": phis }),
     );
-    let data = json!({
+    Some(json!({
         "name": flow.name,
         "blocks": flow.ids().map(block).collect::<Value>(),
         "order": tree.reverse_postorder().collect::<Value>(),
         "tree": tree.preorder().collect::<Value>(),
         "loops": loops.collect::<Value>(),
         "variables": variables.collect::<Value>(),
-    });
-    write_data(&data, out)
+    }))
 }
 
 /// A function's text after one pass.

@@ -9,7 +9,7 @@ use crate::report::html::{self, Page};
 use crate::report::{Facts, Request, Show, dot, json, text};
 use rayon::prelude::*;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 /// A batch ends at this many functions or blocks.
@@ -34,7 +34,7 @@ struct Job<'a> {
 }
 
 #[derive(Default)]
-struct Tally {
+struct Outcome {
     written: usize,
     failed: bool,
 }
@@ -48,26 +48,18 @@ pub fn execute(args: &Analyze) -> Result<(), Error> {
             verify: args.verify,
         },
     };
-    let target = args
-        .output
-        .as_ref()
-        .and_then(|path| path.canonicalize().ok());
-    if target.as_ref().is_some_and(|path| path.is_file())
-        && args
-            .files
-            .iter()
-            .any(|file| file.canonicalize().ok() == target)
-    {
+    if would_replace_an_input(args) {
         return Err(Error::Usage("the output would replace an input".into()));
     }
-    let (mut out, mut tally) = (Output::open(args.output.as_deref())?, Tally::default());
+    let mut out = Output::open(args.output.as_deref())?;
+    let mut outcome = Outcome::default();
     for path in &args.files {
-        match job.file(path, &mut out, &mut tally) {
-            Err(error @ Error::Input(_)) => tally.fail(&error, &mut out)?,
-            outcome => outcome?,
+        match job.file(path, &mut out, &mut outcome) {
+            Err(error @ Error::Input(_)) => outcome.fail(&error, &mut out)?,
+            other => other?,
         }
     }
-    if tally.written == 0 && !tally.failed && args.selection.function.is_some() {
+    if outcome.written == 0 && !outcome.failed && args.selection.function.is_some() {
         let names: Vec<_> = args
             .files
             .iter()
@@ -79,17 +71,25 @@ pub fn execute(args: &Analyze) -> Result<(), Error> {
             args.selection.nothing_found(),
         ));
     }
-    if tally.written > 0 {
+    if outcome.written > 0 {
         if args.format == ReportFormat::Html {
             Page::Analysis.end(&mut out)?;
         }
         out.commit()?;
     }
-    if tally.failed {
+    if outcome.failed {
         Err(Error::Reported)
     } else {
         Ok(())
     }
+}
+
+fn would_replace_an_input(args: &Analyze) -> bool {
+    let Some(Ok(output)) = args.output.as_ref().map(|path| path.canonicalize()) else {
+        return false;
+    };
+    let is_output = |file: &PathBuf| file.canonicalize().is_ok_and(|file| file == output);
+    output.is_file() && args.files.iter().any(is_output)
 }
 
 fn shown(args: &Analyze) -> Result<Vec<Show>, Error> {
@@ -115,7 +115,7 @@ fn shown(args: &Analyze) -> Result<Vec<Show>, Error> {
     })
 }
 
-impl Tally {
+impl Outcome {
     fn fail(&mut self, error: &Error, out: &mut Output) -> io::Result<()> {
         self.failed = true;
         // What came before the error should appear before it.
@@ -126,7 +126,8 @@ impl Tally {
 }
 
 fn next_batch<'a>(flows: &mut Flows<'a>) -> Vec<Result<Flow<'a>, Fault>> {
-    let (mut batch, mut blocks) = (Vec::new(), 0);
+    let mut batch = Vec::new();
+    let mut blocks = 0;
     while batch.len() < BATCH_FUNCTIONS
         && blocks < BATCH_BLOCKS
         && let Some(flow) = flows.next()
@@ -138,11 +139,11 @@ fn next_batch<'a>(flows: &mut Flows<'a>) -> Vec<Result<Flow<'a>, Fault>> {
 }
 
 impl Job<'_> {
-    fn file(&self, path: &Path, out: &mut Output, tally: &mut Tally) -> Result<(), Error> {
+    fn file(&self, path: &Path, out: &mut Output, outcome: &mut Outcome) -> Result<(), Error> {
         progress::show(&format!("reading {}", path.display()));
-        let (source, format) = (Source::read(path)?, self.args.format);
+        let source = Source::read(path)?;
         let options = Options {
-            with_code: matches!(format, ReportFormat::Dot | ReportFormat::Html),
+            with_code: matches!(self.args.format, ReportFormat::Dot | ReportFormat::Html),
             ..Options::default()
         };
         let mut flows = self
@@ -156,19 +157,10 @@ impl Job<'_> {
         {
             progress::show(&format!("analyzing {}: {seen} functions done", source.name));
             seen += batch.len();
-            let reports: Vec<_> = match (batch.len() > 1).then(|| POOL.as_ref()).flatten() {
-                Some(pool) => pool.install(|| {
-                    batch
-                        .into_par_iter()
-                        .map(|flow| self.prepare(flow?))
-                        .collect()
-                }),
-                None => batch.into_iter().map(|flow| self.prepare(flow?)).collect(),
-            };
-            for report in reports {
+            for report in self.prepare_all(batch) {
                 match report {
-                    Ok(report) => self.emit(report, out, tally)?,
-                    Err(fault) => tally.fail(&source.error(fault).into(), out)?,
+                    Ok(report) => self.emit(report, out, outcome)?,
+                    Err(fault) => outcome.fail(&source.error(fault).into(), out)?,
                 }
             }
             out.flush()?;
@@ -183,8 +175,22 @@ impl Job<'_> {
         Ok(())
     }
 
+    fn prepare_all<'a>(
+        &self,
+        batch: Vec<Result<Flow<'a>, Fault>>,
+    ) -> Vec<Result<Report<'a>, Fault>> {
+        let prepare = |flow: Result<Flow<'a>, Fault>| self.prepare(flow?);
+        if batch.len() > 1
+            && let Some(pool) = POOL.as_ref()
+        {
+            return pool.install(|| batch.into_par_iter().map(prepare).collect());
+        }
+        batch.into_iter().map(prepare).collect()
+    }
+
     fn prepare<'a>(&self, flow: Flow<'a>) -> Result<Report<'a>, Fault> {
-        let (facts, mut buffer) = (self.request.analyze(flow)?, Bounded(Vec::new()));
+        let facts = self.request.analyze(flow)?;
+        let mut buffer = Bounded(Vec::new());
         let fits = facts.flow.blocks.len() < BUFFER / 16 && self.write(&facts, &mut buffer).is_ok();
         Ok(if fits {
             Report::Buffered(buffer.0)
@@ -193,13 +199,13 @@ impl Job<'_> {
         })
     }
 
-    fn emit(&self, report: Report, out: &mut Output, tally: &mut Tally) -> io::Result<()> {
-        match (self.args.format, tally.written) {
+    fn emit(&self, report: Report, out: &mut Output, outcome: &mut Outcome) -> io::Result<()> {
+        match (self.args.format, outcome.written) {
             (ReportFormat::Html, 0) => Page::Analysis.begin(out)?,
             (ReportFormat::Text, 1..) => writeln!(out)?,
             _ => {}
         }
-        tally.written += 1;
+        outcome.written += 1;
         match report {
             Report::Buffered(bytes) => out.write_all(&bytes),
             Report::Large(facts) => self.write(&facts, out),

@@ -77,7 +77,8 @@ fn ask<'a>(args: &Why, flow: Flow<'a>) -> Result<Question<'a>, Fault> {
 
 fn explain(flow: &Flow, a: BlockId, b: BlockId) -> String {
     let name = |block| printable(flow.block(block));
-    let (above, below) = (name(a), name(b));
+    let above = name(a);
+    let below = name(b);
     match path_avoiding(&flow.graph, a, b) {
         Some(path) => {
             let path: Vec<_> = path.into_iter().map(name).collect();

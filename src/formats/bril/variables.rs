@@ -100,7 +100,8 @@ impl<'a> Variables<'a> {
     pub fn check_args(&self, user: &str, args: &[String], takes: &[Takes]) -> Result<(), Problem> {
         if args.len() != takes.len() {
             let plural = if takes.len() == 1 { "" } else { "s" };
-            let (expected, found) = (takes.len(), args.len());
+            let expected = takes.len();
+            let found = args.len();
             return Err(Problem::rule(format!(
                 "`{user}` takes {expected} argument{plural}, not {found}"
             )));

@@ -192,18 +192,15 @@ impl Parsed {
         without_panics(|| drop(self.func.to_string())).map_err(|problem| problem.at(self.offset))
     }
 
-    pub fn flow(&self, with_code: bool) -> Result<Flow<'static>, Fault> {
-        let (func, mut builder) = (&self.func, FlowBuilder::default());
-        func.layout
-            .blocks()
-            .try_for_each(|block| builder.block(block.to_string()).map(drop))?;
-        let mut code = Vec::new();
+    pub fn flow(&self) -> Result<Flow<'static>, Fault> {
+        let func = &self.func;
+        let mut builder = FlowBuilder::default();
+        for block in func.layout.blocks() {
+            builder.block(block.to_string())?;
+        }
         for (from, block) in (0..).zip(func.layout.blocks()) {
-            if !func
-                .layout
-                .last_inst(block)
-                .is_some_and(|last| func.dfg.insts[last].opcode().is_terminator())
-            {
+            let last = func.layout.last_inst(block);
+            if !last.is_some_and(|last| func.dfg.insts[last].opcode().is_terminator()) {
                 return Err(
                     Problem::rule(format!("`{block}` does not end in a terminator"))
                         .at(self.offset),
@@ -215,17 +212,7 @@ impl Parsed {
                     .ok_or_else(|| Problem::Undefined("block", target).at(self.offset))?;
                 builder.connect(&[from], &[to])?;
             }
-            if with_code {
-                let lines = func
-                    .layout
-                    .block_insts(block)
-                    .map(|inst| func.dfg.display_inst(inst).to_string());
-                code.push(without_panics(|| lines.collect::<Vec<_>>().join("\n"))?.into());
-            }
         }
-        Ok(Flow {
-            code,
-            ..builder.finish(self.name(), Some(self.offset))?
-        })
+        builder.finish(self.name(), Some(self.offset))
     }
 }

@@ -113,7 +113,8 @@ fn files_as_people_save_them() {
     for &(format, text, expected) in GOOD {
         let utf16 =
             |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-        let (marked, crlf) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+        let marked = format!("\u{feff}{text}");
+        let crlf = text.replace('\n', "\r\n");
         let comment: &[u8] = match format {
             Format::Bril if text.starts_with('{') => b"\n",
             Format::Cfg | Format::Bril | Format::Dot | Format::Edges => b"# caf\xe9\n",
