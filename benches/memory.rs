@@ -22,14 +22,13 @@ fn heap_like(nodes: u32) -> Graph {
 }
 
 fn report(name: &str, graph: &Graph) {
-    let (nodes, edges, start) = (
-        graph.node_count(),
-        graphs::edges(graph).count(),
-        Instant::now(),
-    );
+    let nodes = graph.node_count();
+    let edges = graphs::edges(graph).count();
+    let start = Instant::now();
     let (tree, usage) = allocator::measure(|| DominatorTree::of(graph));
     assert_eq!(tree.preorder().len(), nodes);
-    let (peak, seconds) = (usage.peak as f64, start.elapsed().as_secs_f64());
+    let peak = usage.peak as f64;
+    let seconds = start.elapsed().as_secs_f64();
     let share = peak / (64 * nodes + 8 * edges) as f64;
     println!(
         "| {name} | {nodes} | {edges} | {:.0} | {share:.2} | {seconds:.2} |",
@@ -41,8 +40,8 @@ fn main() {
     println!(
         "| graph | nodes | edges | peak MB | of the budget | seconds |\n|---|---:|---:|---:|---:|---:|"
     );
-    graphs::FAMILIES
-        .iter()
-        .for_each(|name| report(name, &graphs::family(name, 1_000_000)));
+    for name in graphs::FAMILIES {
+        report(name, &graphs::family(name, 1_000_000));
+    }
     report("heap-like", &heap_like(30_000_000));
 }

@@ -41,9 +41,9 @@ pub fn lindom(graphs: &[Graph]) -> Entrant<'_> {
         check(graph, |v| tree.idom(v));
     }
     Entrant::timing("lindom", move || {
-        graphs
-            .iter()
-            .for_each(|graph| black_box(&mut tree).compute(graph))
+        for graph in graphs {
+            black_box(&mut tree).compute(graph);
+        }
     })
 }
 
@@ -57,9 +57,9 @@ fn algorithm(graphs: &[Graph], algorithm: Algorithm) -> Option<Entrant<'_>> {
     Some(Entrant::timing(
         format!("lindom-{}", algorithm.name()),
         move || {
-            graphs
-                .iter()
-                .for_each(|graph| black_box(&mut tree).compute_with(graph, algorithm).unwrap());
+            for graph in graphs {
+                black_box(&mut tree).compute_with(graph, algorithm).unwrap();
+            }
         },
     ))
 }
@@ -70,20 +70,21 @@ fn search(graphs: &[Graph]) -> Entrant<'_> {
         .iter()
         .map(|graph| crate::graph::Graph::from_edges(graph.node_count(), edges(graph)))
         .collect();
-    let (mut search, mut numbering) = (Search::default(), Numbering::default());
+    let mut search = Search::default();
+    let mut numbering = Numbering::default();
     for (graph, own) in graphs.iter().zip(&own) {
         search.run(own, &mut numbering);
+        let postorder = numbering.postorder().iter().map(|id| id.node::<u32>());
         assert!(
-            DominatorTree::of(graph).reverse_postorder().eq(numbering
-                .postorder()
-                .iter()
+            postorder
                 .rev()
-                .map(|id| id.node::<u32>()))
+                .eq(DominatorTree::of(graph).reverse_postorder())
         );
     }
     Entrant::timing("lindom-search", move || {
-        own.iter()
-            .for_each(|graph| black_box(&mut search).run(graph, &mut numbering))
+        for graph in &own {
+            black_box(&mut search).run(graph, &mut numbering);
+        }
     })
 }
 
@@ -95,9 +96,9 @@ fn on_clif(graphs: &[Graph]) -> Entrant<'_> {
         check(graph, |v| tree.idom(Block::from_u32(v)).map(Block::as_u32));
     }
     Entrant::timing("lindom-on-clif", move || {
-        functions
-            .iter()
-            .for_each(|func| black_box(&mut tree).compute(func))
+        for func in &functions {
+            black_box(&mut tree).compute(func);
+        }
     })
 }
 
@@ -114,16 +115,18 @@ pub fn cranelift(graphs: &[Graph]) -> Entrant<'_> {
         check(graph, |v| tree.idom(Block::from_u32(v)).map(Block::as_u32));
     }
     Entrant::timing("cranelift", move || {
-        inputs
-            .iter()
-            .for_each(|(cfg, func)| black_box(&mut tree).compute(func, cfg))
+        for (cfg, func) in &inputs {
+            black_box(&mut tree).compute(func, cfg);
+        }
     })
 }
 
 fn petgraph(graphs: &[Graph]) -> Entrant<'_> {
     let convert = |graph: &Graph| {
         let mut own = DiGraph::<(), ()>::new();
-        nodes(graph).for_each(|_| _ = own.add_node(()));
+        for _ in nodes(graph) {
+            own.add_node(());
+        }
         // Its search takes the earliest edge first.
         own.extend_with_edges(edges(graph));
         let tree = simple_fast(&own, 0.into());
@@ -135,8 +138,9 @@ fn petgraph(graphs: &[Graph]) -> Entrant<'_> {
     };
     let own: Vec<_> = graphs.iter().map(convert).collect();
     Entrant::timing("petgraph", move || {
-        own.iter()
-            .for_each(|graph| drop(black_box(simple_fast(graph, 0.into()))))
+        for graph in &own {
+            black_box(simple_fast(graph, 0.into()));
+        }
     })
 }
 
@@ -154,10 +158,8 @@ pub fn from_llvm<'a>(graphs: &[Graph], llvm: &Llvm) -> Entrant<'a> {
 }
 
 pub fn post_dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Entrant<'a>> {
-    let (mut tree, mut driver) = (
-        PostDominatorTree::new(),
-        llvm.map(|llvm| llvm.start(graphs)),
-    );
+    let mut tree = PostDominatorTree::new();
+    let mut driver = llvm.map(|llvm| llvm.start(graphs));
     for (index, graph) in graphs.iter().enumerate() {
         tree.compute(graph);
         tree.verify(graph).unwrap();
@@ -178,9 +180,9 @@ pub fn post_dominators<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Entr
         }
     }
     let ours = Entrant::timing("lindom", move || {
-        graphs
-            .iter()
-            .for_each(|graph| black_box(&mut tree).compute(graph))
+        for graph in graphs {
+            black_box(&mut tree).compute(graph);
+        }
     });
     [ours]
         .into_iter()

@@ -57,12 +57,12 @@ impl Llvm {
 
 /// Lists as the driver reads them: each count before its items.
 pub fn encode(lists: &[Vec<u32>]) -> String {
-    let items = lists
-        .iter()
-        .flat_map(|list| [list.len() as u32].into_iter().chain(list.iter().copied()));
-    items.fold(lists.len().to_string(), |text, item| {
-        text + " " + &item.to_string()
-    })
+    let mut words = vec![lists.len().to_string()];
+    for list in lists {
+        words.push(list.len().to_string());
+        words.extend(list.iter().map(u32::to_string));
+    }
+    words.join(" ")
 }
 
 pub struct Driver {

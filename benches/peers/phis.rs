@@ -26,10 +26,13 @@ impl Function<'_> {
 
 /// One variable for every four blocks, each defined in one to five of them.
 pub fn contenders<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Entrant<'a>> {
-    let (mut rng, mut placement) = (fastrand::Rng::with_seed(2), PhiPlacement::new());
-    let (mut functions, mut driver) = (Vec::new(), llvm.map(|llvm| llvm.start(graphs)));
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut placement = PhiPlacement::new();
+    let mut functions = Vec::new();
+    let mut driver = llvm.map(|llvm| llvm.start(graphs));
     for (index, graph) in graphs.iter().enumerate() {
-        let (n, tree) = (graph.node_count(), DominatorTree::of(graph));
+        let n = graph.node_count();
+        let tree = DominatorTree::of(graph);
         let variable = |_| (0..rng.usize(1..=5)).map(|_| rng.u32(..n as u32)).collect();
         let function = Function {
             graph,
@@ -46,9 +49,9 @@ pub fn contenders<'a>(graphs: &'a [Graph], llvm: Option<&Llvm>) -> Vec<Entrant<'
         functions.push(function);
     }
     let ours = Entrant::timing("lindom", move || {
-        functions
-            .iter()
-            .for_each(|f| _ = black_box(f.place(&mut placement)))
+        for function in &functions {
+            black_box(function.place(&mut placement));
+        }
     });
     [ours]
         .into_iter()

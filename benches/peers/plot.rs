@@ -28,7 +28,8 @@ pub fn draw(panels: &[(&str, Curves)]) -> String {
         );
     }
     for (index, (name, curves)) in panels.iter().enumerate() {
-        let (x, y) = (55 + index % 5 * 168, 60 + index / 5 * 195);
+        let x = 55 + index % 5 * 168;
+        let y = 60 + index / 5 * 195;
         svg += &format!(
             "\n<g transform=\"translate({x} {y})\">{}</g>",
             panel(name, curves, index % 5 == 0)

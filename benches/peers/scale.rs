@@ -10,30 +10,41 @@ use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};
 use std::path::Path;
 
 /// A peer stops once a pass takes this many nanoseconds. The next could take ten times as long.
-const PATIENCE: f64 = 3e8;
+const TIME_LIMIT: f64 = 3e8;
 
 /// Nanoseconds for each node and edge, by contender and size.
 fn measure(name: &str, llvm: Option<&Llvm>) -> Curves {
-    let (mut curves, mut running) = (Curves::default(), [true, true, llvm.is_some()]);
+    let mut curves = Curves::default();
+    let mut too_slow = Vec::new();
     for size in SIZES {
         let graphs = [family(name, size)];
+        let is_running = |peer: &str| !too_slow.iter().any(|name| name == peer);
         let mut contenders = vec![lindom(&graphs)];
-        contenders.extend(running[1].then(|| cranelift(&graphs)));
-        contenders.extend(
-            llvm.filter(|_| running[2])
-                .map(|llvm| from_llvm(&graphs, llvm)),
-        );
-        for Best {
-            name,
-            nanoseconds: time,
-        } in race(contenders, 5)
+        if is_running("cranelift") {
+            contenders.push(cranelift(&graphs));
+        }
+        if is_running("llvm")
+            && let Some(llvm) = llvm
         {
+            contenders.push(from_llvm(&graphs, llvm));
+        }
+        let size = graphs[0].node_count() + edges(&graphs[0]).count();
+        for Best { name, nanoseconds } in race(contenders, 5) {
             let index = NAMES.iter().position(|known| *known == name).unwrap();
-            curves[index].push(time / (graphs[0].node_count() + edges(&graphs[0]).count()) as f64);
-            running[index] = time < PATIENCE;
+            curves[index].push(nanoseconds / size as f64);
+            if nanoseconds >= TIME_LIMIT {
+                too_slow.push(name);
+            }
         }
     }
     curves
+}
+
+/// The figure for this size, if the contender got so far.
+fn at_size(curve: &[f64], size: usize) -> Option<f64> {
+    curve
+        .get(SIZES.iter().position(|&own| own == size)?)
+        .copied()
 }
 
 pub fn run(llvm: Option<&Llvm>, plot: Option<&Path>) {
@@ -41,21 +52,23 @@ pub fn run(llvm: Option<&Llvm>, plot: Option<&Path>) {
         "| ns a node and edge | at 10^4 | at 10^6 | growth | over chain | cranelift at 10^4 | llvm at 10^4 |"
     );
     println!("|---|---:|---:|---:|---:|---:|---:|");
-    let mut panels: Vec<(&str, Curves)> = Vec::new();
+    let mut panels = Vec::new();
+    let mut chain = None;
     for name in FAMILIES {
         let curves = measure(name, llvm);
-        let (small, large) = (curves[0][2], curves[0][6]);
-        let chain = panels.first().map_or(large, |chain| chain.1[0][6]);
-        let [cranelift, llvm] = [1, 2].map(|peer| {
-            curves[peer]
-                .get(2)
-                .map_or("-".into(), |time| format!("{time:.0}"))
-        });
-        println!(
-            "| {name} | {small:.1} | {large:.1} | {:.2} | {:.2} | {cranelift} | {llvm} |",
-            large / small,
-            large / chain
-        );
+        let [ours, peers @ ..] = &curves;
+        let small = at_size(ours, 10_000).unwrap();
+        let large = at_size(ours, 1_000_000).unwrap();
+        let growth = large / small;
+        let over_chain = large / *chain.get_or_insert(large);
+        print!("| {name} | {small:.1} | {large:.1} | {growth:.2} | {over_chain:.2} |");
+        for peer in peers {
+            match at_size(peer, 10_000) {
+                Some(time) => print!(" {time:.0} |"),
+                None => print!(" - |"),
+            }
+        }
+        println!();
         panels.push((name, curves));
     }
     if let Some(path) = plot {
