@@ -19,7 +19,8 @@ fn idoms<D: Direction>(graph: &Graph, tree: &DominanceTree<u32, D>) -> Vec<Optio
 fn all_agree<D: Direction>(graph: &Graph, tree: &mut DominanceTree<u32, D>) -> Option<(u32, u32)> {
     tree.compute_with(graph, Algorithm::Naive).unwrap();
     assert_eq!(tree.verify(graph), Ok(()));
-    let (expected, mut offending) = (idoms(graph, tree), None);
+    let expected = idoms(graph, tree);
+    let mut offending = None;
     for &algorithm in Algorithm::ALL {
         match tree.compute_with(graph, algorithm) {
             Ok(()) => assert_eq!(idoms(graph, tree), expected, "{algorithm:?} on {graph:?}"),
@@ -34,9 +35,11 @@ fn all_agree<D: Direction>(graph: &Graph, tree: &mut DominanceTree<u32, D>) -> O
 }
 
 fn check(graphs: impl Iterator<Item = Graph>) {
-    let (mut tree, mut post) = (DominatorTree::new(), PostDominatorTree::new());
+    let mut tree = DominatorTree::new();
+    let mut post = PostDominatorTree::new();
     for graph in graphs {
-        let (offending, forest) = (all_agree(&graph, &mut tree), LoopForest::of(&graph));
+        let offending = all_agree(&graph, &mut tree);
+        let forest = LoopForest::of(&graph);
         assert_eq!(offending.is_none(), forest.is_reducible());
         if let Some((from, to)) = offending {
             assert!(forest.innermost(to).unwrap().contains(from) && !tree.dominates(to, from));

@@ -253,7 +253,8 @@ fn blessing_changes_only_the_snapshot() {
         |text| text.chars().map(|c| c as u8).collect(),
     ];
     let folder = tempfile::tempdir().unwrap();
-    let (path, folder) = (folder.path().join("t.ir"), folder.path().to_str().unwrap());
+    let path = folder.path().join("t.ir");
+    let folder = folder.path().to_str().unwrap();
     for encode in encodings {
         fs::write(&path, encode(&stale)).unwrap();
         assert!(

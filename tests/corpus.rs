@@ -119,10 +119,8 @@ fn reducible(path: &Path) {
 }
 
 fn output(path: &Path) {
-    let (text, expected) = (
-        read_to_string(path).unwrap(),
-        read_to_string(path.with_extension("out")).unwrap(),
-    );
+    let text = read_to_string(path).unwrap();
+    let expected = read_to_string(path.with_extension("out")).unwrap();
     let args = text
         .lines()
         .find_map(|line| line.split_once("ARGS:"))

@@ -149,7 +149,8 @@ fn random_files_have_the_nodes_and_edges_that_graphviz_finds() {
     let theirs = Command::new("gvpr").args([LIST, path]).output().unwrap();
     let theirs = String::from_utf8(theirs.stdout).unwrap();
     let ours = listing(&command::lindom(&["analyze", path, "--format", "dot"], "").success());
-    let (ours, theirs) = (graphs(&ours), graphs(&theirs));
+    let ours = graphs(&ours);
+    let theirs = graphs(&theirs);
     assert_eq!([ours.len(), theirs.len()], [texts.len(); 2]);
     for ((ours, theirs), text) in ours.iter().zip(&theirs).zip(&texts) {
         assert_eq!(ours, theirs, "{text}");

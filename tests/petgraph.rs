@@ -9,45 +9,57 @@ use petgraph::algo::dominators::simple_fast;
 use petgraph::prelude::{DiGraphMap, StableDiGraph};
 use petgraph::visit::Reversed;
 
-#[test]
-fn agrees_with_simple_fast() {
+/// Each graph has the nodes 0, 1 and 2.
+fn edge_lists() -> impl Iterator<Item = Vec<(u32, u32)>> {
     let mut rng = fastrand::Rng::with_seed(71);
-    for size in 3..120 {
-        let edges: Vec<_> = graphs::edges(&graphs::random_graph(&mut rng, size))
-            .chain([(0, 2)])
-            .collect();
-        let (mut graph, entry) = (StableDiGraph::<(), ()>::from_edges(&edges), 0.into());
-        graph.remove_node(1.into());
-        let (ours, theirs) = (
-            DominatorTree::of(&Rooted::new(&graph, entry)),
-            simple_fast(&graph, entry),
-        );
-        assert!(
-            graph
-                .node_indices()
-                .all(|node| ours.idom(node) == theirs.immediate_dominator(node))
-        );
+    (3..120).map(move |size| {
+        let graph = graphs::random_graph(&mut rng, size);
+        graphs::edges(&graph).chain([(0, 2)]).collect()
+    })
+}
 
-        let (view, entry) = (Reversed(&graph), 2.into());
-        let (ours, theirs) = (
-            DominatorTree::of(&Rooted::new(view, entry)),
-            simple_fast(view, entry),
-        );
-        assert!(
-            graph
-                .node_indices()
-                .all(|node| ours.idom(node) == theirs.immediate_dominator(node))
-        );
+fn with_a_hole(edges: &[(u32, u32)]) -> StableDiGraph<(), ()> {
+    let mut graph = StableDiGraph::from_edges(edges);
+    graph.remove_node(1.into());
+    graph
+}
 
-        let map = DiGraphMap::<u32, ()>::from_edges(
-            edges.iter().map(|&(from, to)| (from * 1000, to * 1000)),
-        );
+#[test]
+fn on_a_graph_with_a_removed_node() {
+    for edges in edge_lists() {
+        let graph = with_a_hole(&edges);
+        let ours = DominatorTree::of(&Rooted::new(&graph, 0.into()));
+        let theirs = simple_fast(&graph, 0.into());
+        for node in graph.node_indices() {
+            assert_eq!(ours.idom(node), theirs.immediate_dominator(node));
+        }
+    }
+}
+
+#[test]
+fn on_a_reversed_view() {
+    for edges in edge_lists() {
+        let graph = with_a_hole(&edges);
+        let ours = DominatorTree::of(&Rooted::new(Reversed(&graph), 2.into()));
+        let theirs = simple_fast(Reversed(&graph), 2.into());
+        for node in graph.node_indices() {
+            assert_eq!(ours.idom(node), theirs.immediate_dominator(node));
+        }
+    }
+}
+
+#[test]
+fn on_a_graph_with_sparse_keys() {
+    for edges in edge_lists() {
+        let spread = edges.iter().map(|&(from, to)| (from * 1000, to * 1000));
+        let map = DiGraphMap::<u32, ()>::from_edges(spread);
         let interned = Interned::explore(0, |&key| map.neighbors(key));
-        let (ours, theirs) = (DominatorTree::of(&interned), simple_fast(&map, 0));
-        let idom = |key| interned.key(ours.idom(interned.node(&key)?)?).copied();
-        assert!(
-            map.nodes()
-                .all(|key| idom(key) == theirs.immediate_dominator(key))
-        );
+        let ours = DominatorTree::of(&interned);
+        let theirs = simple_fast(&map, 0);
+        for key in map.nodes() {
+            let idom = interned.node(&key).and_then(|node| ours.idom(node));
+            let idom = idom.and_then(|node| interned.key(node).copied());
+            assert_eq!(idom, theirs.immediate_dominator(key));
+        }
     }
 }

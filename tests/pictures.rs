@@ -24,10 +24,8 @@ fn scratch(name: &str) -> PathBuf {
 
 /// Opens the page, and runs `script` with the helpers of `support/page.js`.
 fn browse(name: &str, page: &str, script: &str) {
-    let (path, profile) = (
-        scratch(&format!("{name}.html")),
-        tempfile::tempdir().unwrap(),
-    );
+    let path = scratch(&format!("{name}.html"));
+    let profile = tempfile::tempdir().unwrap();
     let harness = include_str!("support/page.js");
     fs::write(
         &path,

@@ -15,15 +15,22 @@ use lindom::{DominatorTree, FlowGraph};
 use programs::random_module;
 use std::collections::HashSet;
 
-type Behaviour = Vec<(String, Result<Option<Scalar>, RunError>)>;
+#[derive(Debug, PartialEq)]
+struct Run {
+    printed: String,
+    result: Result<Option<Scalar>, RunError>,
+}
+
+/// One run for each of a few arguments.
+type Behaviour = Vec<Run>;
 
 fn observe(
     mut call: impl FnMut(&[Scalar], &mut String) -> Result<Option<Scalar>, RunError>,
 ) -> Behaviour {
     let run = |arg| {
-        let mut out = String::new();
-        let result = call(&[Scalar::I64(arg)], &mut out);
-        (out, result)
+        let mut printed = String::new();
+        let result = call(&[Scalar::I64(arg)], &mut printed);
+        Run { printed, result }
     };
     [0, 1, -7].map(run).into()
 }
@@ -61,7 +68,8 @@ const PASSES: [&str; 7] = [
 
 #[test]
 fn each_pass_in_any_order_keeps_the_behaviour() {
-    let (mut rng, mut endings) = (Rng::with_seed(61), Vec::new());
+    let mut rng = Rng::with_seed(61);
+    let mut endings = Vec::new();
     for _ in 0..1200 {
         let mut module = random_module(&mut rng);
         let expected = interpreted(&module);
@@ -73,7 +81,7 @@ fn each_pass_in_any_order_keeps_the_behaviour() {
             assert_eq!(interpreted(&next), expected, "{pass} on\n{module}");
             module = next;
         }
-        endings.extend(expected.into_iter().map(|run| run.1.err()));
+        endings.extend(expected.into_iter().map(|run| run.result.err()));
     }
     for trap in [
         Trap::DivisionByZero,
@@ -130,11 +138,11 @@ fn dead_phis(before: &Function, after: &Function) -> usize {
         .flat_map(|block| after.insts(block))
         .flat_map(|inst| after[inst].args());
     let old_args = edges().flat_map(|edge| &edge.args[..before.params(edge.target).len()]);
-    let (mut worklist, mut needed): (Vec<_>, _) =
-        (operands.chain(old_args).copied().collect(), HashSet::new());
+    let mut worklist: Vec<_> = operands.chain(old_args).copied().collect();
+    let mut needed = HashSet::new();
     while let Some(value) = worklist.pop() {
-        if let (true, Some(Definition::Param(block))) =
-            (needed.insert(value), after.definition(value))
+        if needed.insert(value)
+            && let Some(Definition::Param(block)) = after.definition(value)
         {
             let position = after
                 .params(block)
@@ -185,8 +193,10 @@ fn only_pruned_form_has_no_dead_phi() {
 #[test]
 fn instructions_compare_by_their_place_after_any_insertions() {
     let mut module: Module = "function %f() {\nentry:\n    return\n}".parse().unwrap();
-    let (func, mut rng) = (&mut module.functions_mut()[0], Rng::with_seed(65));
-    let (entry, tree) = (func.entry().unwrap(), DominatorTree::of(&*func));
+    let func = &mut module.functions_mut()[0];
+    let mut rng = Rng::with_seed(65);
+    let entry = func.entry().unwrap();
+    let tree = DominatorTree::of(&*func);
     let mut model: Vec<_> = func.insts(entry).collect();
     for round in 0..3000 {
         let place = [
@@ -201,12 +211,10 @@ fn instructions_compare_by_their_place_after_any_insertions() {
         );
         if round % 50 == 0 {
             assert!(func.insts(entry).eq(model.iter().copied()));
-            assert!(
-                model
-                    .windows(2)
-                    .all(|pair| func.dominates(&tree, pair[0], pair[1])
-                        && !func.dominates(&tree, pair[1], pair[0]))
-            );
+            for pair in model.windows(2) {
+                assert!(func.dominates(&tree, pair[0], pair[1]));
+                assert!(!func.dominates(&tree, pair[1], pair[0]));
+            }
         }
     }
 }

@@ -20,16 +20,12 @@ fn a_warm_compute_allocates_nothing() {
     let graphs: Vec<_> = random
         .chain(FAMILIES.map(|name| family(name, 5000)))
         .collect();
-    let (mut tree, mut post, mut frontiers) = (
-        DominatorTree::new(),
-        PostDominatorTree::new(),
-        Frontiers::new(),
-    );
-    let (mut phis, mut control, mut loops) = (
-        PhiPlacement::new(),
-        ControlDependence::new(),
-        LoopForest::new(),
-    );
+    let mut tree = DominatorTree::new();
+    let mut post = PostDominatorTree::new();
+    let mut frontiers = Frontiers::new();
+    let mut phis = PhiPlacement::new();
+    let mut control = ControlDependence::new();
+    let mut loops = LoopForest::new();
     let mut analyze_all = || {
         for graph in &graphs {
             tree.compute(graph);
@@ -50,10 +46,8 @@ fn a_tree_takes_at_most_64_bytes_a_node_and_8_an_edge() {
     for name in FAMILIES {
         for size in [70_000, 100_000, 131_100] {
             let graph = family(name, size);
-            let (peak, budget) = (
-                measure(|| DominatorTree::of(&graph)).1.peak,
-                64 * graph.node_count() + 8 * edges(&graph).count(),
-            );
+            let peak = measure(|| DominatorTree::of(&graph)).1.peak;
+            let budget = 64 * graph.node_count() + 8 * edges(&graph).count();
             // Where nearly every edge is kept, the lists' unwritten capacity shows: at most an eighth.
             let spare = if name == "itworst" {
                 edges(&graph).count()
@@ -73,7 +67,8 @@ fn a_million_blocks_fit_a_small_stack() {
     let work = || {
         for name in ["chain", "sncaworst", "idfsquad", "nest"] {
             let graph = family(name, 1_000_000);
-            let (tree, post) = (DominatorTree::of(&graph), PostDominatorTree::of(&graph));
+            let tree = DominatorTree::of(&graph);
+            let post = PostDominatorTree::of(&graph);
             assert_eq!(tree.verify(&graph), Ok(()));
             assert_eq!(
                 (tree.postorder().count(), post.postorder().count()),
@@ -93,7 +88,8 @@ fn a_million_blocks_fit_a_small_stack() {
 #[test]
 fn nest_takes_linear_memory() {
     let work = || {
-        let (graph, loops) = (family("nest", 1_000_000), 499_999);
+        let graph = family("nest", 1_000_000);
+        let loops = 499_999;
         let ((), usage) = measure(|| {
             let control = ControlDependence::of(&graph, &PostDominatorTree::of(&graph));
             assert_eq!(control.controlling_nodes(loops).count(), loops as usize);

@@ -15,7 +15,8 @@ use lindom::cranelift::codegen::{settings, verify_function};
 use native::Native;
 
 fn promoted(func: &Function) -> (Function, usize) {
-    let (mut func, flags) = (func.clone(), settings::Flags::new(settings::builder()));
+    let mut func = func.clone();
+    let flags = settings::Flags::new(settings::builder());
     verify_function(&func, &flags).unwrap();
     let count = SlotPromoter::new().run(&mut func);
     verify_function(&func, &flags).unwrap_or_else(|errors| panic!("{func}{errors}"));
@@ -44,21 +45,23 @@ fn random_function(rng: &mut Rng) -> String {
     let mut text = String::from(
         "function %f(i64) -> i64 system_v {\nfn0 = %g(i64) -> i64 tail\nsig9 = (i64) -> i64 tail\n",
     );
-    (0..7).for_each(|slot| text += &format!("ss{slot} = explicit_slot 8\n"));
+    for slot in 0..7 {
+        text += &format!("ss{slot} = explicit_slot 8\n");
+    }
     text += "block90(v9: i64):\nv8 = iconst.i64 60\n";
-    (0..7).for_each(|slot| {
+    for slot in 0..7 {
         text += &format!(
             "v{slot} = stack_addr.i64 ss{slot}\nstore v{}, v{slot}\n",
             8 + slot.min(1)
-        )
-    });
+        );
+    }
     text += "v7 = iadd v5, v8\nv10 = isub v7, v8\nistore8 v8, v6\njump block0\nblock91:\nv20 = iconst.i64 0\n";
-    (1..7).for_each(|slot| {
+    for slot in 1..7 {
         text += &format!(
             "v3{slot} = load.i64 v{slot}\nv4{slot} = imul v2{}, v8\nv2{slot} = iadd v3{slot}, v4{slot}\n",
             slot - 1
-        )
-    });
+        );
+    }
     text += "return v26\n";
     for block in 0..size as u32 {
         let v = format!("v{}", block + 1);

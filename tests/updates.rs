@@ -18,14 +18,16 @@ struct Model {
 
 impl Model {
     fn random_edit(&mut self, rng: &mut Rng) -> Edit<u32> {
-        let (node, new) = (rng.u32(..self.nodes), self.nodes);
+        let node = rng.u32(..self.nodes);
+        let new = self.nodes;
         let edit = match rng.u8(..12) {
             0 => Edit::AddNode(new),
             1 => {
-                self.edges
-                    .iter_mut()
-                    .filter(|edge| edge.0 == node)
-                    .for_each(|edge| edge.0 = new);
+                for (from, _) in &mut self.edges {
+                    if *from == node {
+                        *from = new;
+                    }
+                }
                 self.edges.push((node, new));
                 Edit::SplitNode { node, new }
             }
@@ -58,10 +60,12 @@ impl Model {
             (graph.node_count(), graph.entry())
         );
         let set = |nodes: &mut dyn Iterator<Item = u32>| nodes.collect::<BTreeSet<_>>();
-        assert!(
-            (0..self.nodes)
-                .all(|a| set(&mut updater.successors(a)) == set(&mut graph.successors(a)))
-        );
+        for a in 0..self.nodes {
+            assert_eq!(
+                set(&mut updater.successors(a)),
+                set(&mut graph.successors(a))
+            );
+        }
         for a in 0..=self.nodes {
             let b = rng.u32(..self.nodes);
             assert_eq!(

@@ -26,10 +26,8 @@ pub fn all_graphs(n: u32) -> impl Iterator<Item = Graph> {
 /// edges into the entry, and irreducible and endless loops.
 pub fn random_graph(rng: &mut Rng, n: usize) -> Graph {
     let n = n as u32;
-    let (window, reach) = (
-        [1, 2, 4, 12, n][rng.usize(..5)],
-        [2, 6, 40, n][rng.usize(..4)],
-    );
+    let window = [1, 2, 4, 12, n][rng.usize(..5)];
+    let reach = [2, 6, 40, n][rng.usize(..4)];
     let mut edges = Vec::new();
     for v in 1..n {
         let window = if rng.u8(..40) == 0 { v } else { window.min(v) };
@@ -122,7 +120,9 @@ pub fn family(name: &str, size: usize) -> Graph {
             }
         }
         "ibfsquad" => {
-            let (w, y, z) = (1, 2, 3);
+            let w = 1;
+            let y = 2;
+            let z = 3;
             edges.extend([(0, w), (0, y), (y, z), (z, n - 1)]);
             edges.extend((4..n).map(|x| (w, x)));
             edges.extend(chain(4..n).map(|(a, b)| (b, a)));

@@ -41,23 +41,18 @@ struct Generator<'a> {
 /// Its graph has irreducible loops and dead cycles. Each block takes two parameters, which edges
 /// often swap, and each backward edge spends fuel.
 fn random_function(rng: &mut Rng, name: &str, callee: Option<&str>) -> Function {
-    let (size, signature) = (
-        rng.usize(1..16),
-        Signature::new([Type::I64], Some(Type::I64)),
-    );
-    let (graph, mut builder) = (
-        random_graph(rng, size),
-        Builder::new(name, signature.clone()),
-    );
-    let (argument, fuel) = (builder.params()[0], builder.variable("fuel", Type::I64));
+    let size = rng.usize(1..16);
+    let signature = Signature::new([Type::I64], Some(Type::I64));
+    let graph = random_graph(rng, size);
+    let mut builder = Builder::new(name, signature.clone());
+    let argument = builder.params()[0];
+    let fuel = builder.variable("fuel", Type::I64);
     let variables = TYPES.map(|ty| (builder.variable("x", ty), ty)).into();
     let [one, eight, budget] = [1, 8, 25].map(|n| builder.constant(Scalar::I64(n)));
     let heap = builder.value(Op::Alloc, &[eight]);
     builder.write(fuel, budget);
-    let (blocks, exit): (Vec<_>, _) = (
-        (0..size).map(|_| builder.block("b")).collect(),
-        builder.block("exit"),
-    );
+    let blocks: Vec<_> = (0..size).map(|_| builder.block("b")).collect();
+    let exit = builder.block("exit");
     builder.jump(Edge::new(blocks[0], &[argument, one]));
 
     let callee = callee.map(|name| builder.callee(name, signature));
@@ -73,9 +68,12 @@ fn random_function(rng: &mut Rng, name: &str, callee: Option<&str>) -> Function 
         this.builder.switch_to(block);
         let params = [(); 2].map(|()| this.builder.func().append_param(block, "p", Type::I64));
         this.values = vec![argument, params[0], params[1]];
-        (0..this.rng.usize(..4)).for_each(|_| this.statement());
+        for _ in 0..this.rng.usize(..4) {
+            this.statement();
+        }
         if graph.successors(index).any(|to| to <= index) {
-            let (left, onward) = (this.builder.read(fuel), this.builder.block(""));
+            let left = this.builder.read(fuel);
+            let onward = this.builder.block("");
             let left = this.builder.value(Op::Isub, &[left, one]);
             this.builder.write(fuel, left);
             let is_spent = this.builder.value(Op::Icmp(Lt), &[left, one]);
@@ -162,9 +160,9 @@ impl Generator<'_> {
     }
 
     fn leaf(&mut self, ty: Type) -> Value {
-        let variable = self.pick(&self.variables.clone());
+        let (variable, variable_type) = self.pick(&self.variables.clone());
         let constant = match ty {
-            _ if variable.1 == ty && self.rng.u8(..4) > 0 => return self.builder.read(variable.0),
+            _ if variable_type == ty && self.rng.u8(..4) > 0 => return self.builder.read(variable),
             Type::I64 if self.rng.bool() => return self.pick(&self.values.clone()),
             Type::I64 => Scalar::I64(self.pick(&[0, 1, 1, 2, 3, 7, -1, 65, i64::MIN, 1 << 32])),
             Type::F64 => Scalar::F64(self.pick(&[0.0, -0.0, 1.5, -2.25, 1e300, f64::NAN])),
