@@ -63,7 +63,7 @@ extern crate self as lindom;
 #[path = "../tests/support/graphs.rs"]
 mod test_graphs;
 
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
 

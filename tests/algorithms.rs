@@ -130,11 +130,9 @@ fn naive_refuses_what_would_not_fit() {
 
 #[test]
 fn names_round_trip() {
-    assert!(
-        Algorithm::ALL
-            .iter()
-            .all(|&algorithm| algorithm.to_string().parse() == Ok(algorithm))
-    );
+    for &algorithm in Algorithm::ALL {
+        assert_eq!(algorithm.to_string().parse(), Ok(algorithm));
+    }
     assert_eq!(Algorithm::default().name(), "linear");
     assert_eq!(
         "fast".parse::<Algorithm>().unwrap_err().to_string(),
@@ -151,19 +149,11 @@ fn the_certificate_rejects_every_change_of_one_parent() {
     {
         let right = idoms(&graph, &DominatorTree::of(&graph));
         for (node, &actual) in (0..).zip(&right) {
-            for claimed in (0..=right.len() as u32)
-                .map(Some)
-                .chain([None])
-                .filter(|&claimed| claimed != actual)
-            {
-                let wrong = verify(&graph, |v| {
-                    if v == node {
-                        claimed
-                    } else {
-                        right[v as usize]
-                    }
-                })
-                .unwrap_err();
+            let claims = (0..=right.len() as u32).map(Some).chain([None]);
+            for claimed in claims.filter(|&claimed| claimed != actual) {
+                let mut changed = right.clone();
+                changed[node as usize] = claimed;
+                let wrong = verify(&graph, |v| changed[v as usize]).unwrap_err();
                 assert_eq!(
                     (wrong.node, wrong.claimed, wrong.actual),
                     (node, claimed, actual)

@@ -50,12 +50,10 @@ fn functions_come_in_order_whatever_their_size() {
         })
         .collect();
     let reports = lindom(&["analyze", "-", "--format=json"], &text).json();
-    assert!(
-        reports
-            .iter()
-            .map(|report| report["function"].as_str().unwrap())
-            .eq((0..600).map(|n| format!("g{n}")))
-    );
+    assert_eq!(reports.len(), 600);
+    for (n, report) in reports.iter().enumerate() {
+        assert_eq!(report["function"], format!("g{n}"));
+    }
     assert_eq!(
         lindom(&["analyze", "-", "--format=json", "--function=g9"], &text).json(),
         [reports[9].clone()]
@@ -278,12 +276,8 @@ fn blessing_changes_only_the_snapshot() {
 fn the_manual_shows_real_output() {
     let mut checked = 0;
     for page in ["README.md", "docs/command.md", "docs/ir.md"] {
-        for block in fs::read_to_string(page)
-            .unwrap()
-            .replace('\r', "")
-            .split("```console\n$ ")
-            .skip(1)
-        {
+        let text = fs::read_to_string(page).unwrap().replace('\r', "");
+        for block in text.split("```console\n$ ").skip(1) {
             let (line, output) = block.split("```").next().unwrap().split_once('\n').unwrap();
             let line = line
                 .strip_prefix("lindom ")

@@ -26,45 +26,55 @@ use std::fs::read_to_string;
 use std::path::Path;
 use whole_program::{RUNS_HERE, WholeProgram};
 
-/// What is checked, in which folder of the corpus, and in the files of which extension.
-type Kind = (&'static str, fn(&Path), &'static str, &'static str);
+/// A check, and the files that it runs on.
+struct Kind {
+    name: &'static str,
+    check: fn(&Path),
+    folder: &'static str,
+    extension: &'static str,
+}
 
+#[rustfmt::skip]
 const KINDS: [Kind; 9] = [
-    ("answers", answers, "cfg", "cfg"),
-    ("reducible", reducible, "cfg", "cfg"),
-    ("answers", answers, "llvm", "ll"),
-    ("output", output, "bril", "bril"),
-    ("phis", pruned_phis, "variables", "ir"),
-    ("dominators", clif_dominators, "", "clif"),
-    ("promotion", promotion, "", "clif"),
-    ("run lines", run_lines, "clif", "clif"),
-    ("result", whole_program, "programs", "clif"),
+    Kind { name: "answers", check: answers, folder: "cfg", extension: "cfg" },
+    Kind { name: "reducible", check: reducible, folder: "cfg", extension: "cfg" },
+    Kind { name: "answers", check: answers, folder: "llvm", extension: "ll" },
+    Kind { name: "output", check: output, folder: "bril", extension: "bril" },
+    Kind { name: "phis", check: pruned_phis, folder: "variables", extension: "ir" },
+    Kind { name: "dominators", check: clif_dominators, folder: "", extension: "clif" },
+    Kind { name: "promotion", check: promotion, folder: "", extension: "clif" },
+    Kind { name: "run lines", check: run_lines, folder: "clif", extension: "clif" },
+    Kind { name: "result", check: whole_program, folder: "programs", extension: "clif" },
 ];
 
 fn main() {
-    let mut trials = Vec::new();
-    for (name, check, part, extension) in KINDS {
-        let Some(folder) = corpus::folder() else {
-            let trial = Trial::test(format!("{name} of .{extension} files"), || {
-                Err("set LINDOM_CORPUS".into())
-            });
-            trials.push(trial.with_ignored_flag(true));
-            continue;
-        };
-        let files = corpus::files_in(part, extension);
-        assert!(!files.is_empty(), "the corpus has no .{extension} files");
-        for path in files {
-            let name = format!(
-                "{name} of {}",
-                path.strip_prefix(&folder).unwrap().display()
-            );
-            trials.push(Trial::test(name, move || {
-                check(&path);
-                Ok(())
-            }));
-        }
-    }
+    let trials = KINDS.iter().flat_map(trials).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+/// One for each file, or without a corpus, one that is ignored.
+fn trials(kind: &Kind) -> Vec<Trial> {
+    let Kind {
+        name,
+        check,
+        folder,
+        extension,
+    } = *kind;
+    let Some(root) = corpus::folder() else {
+        let name = format!("{name} of .{extension} files");
+        let trial = Trial::test(name, || Err("set LINDOM_CORPUS".into()));
+        return vec![trial.with_ignored_flag(true)];
+    };
+    let mut trials = Vec::new();
+    for path in corpus::files_in(folder, extension) {
+        let name = format!("{name} of {}", path.strip_prefix(&root).unwrap().display());
+        trials.push(Trial::test(name, move || {
+            check(&path);
+            Ok(())
+        }));
+    }
+    assert!(!trials.is_empty(), "the corpus has no .{extension} files");
+    trials
 }
 
 fn sort_lists(value: &mut Value) {

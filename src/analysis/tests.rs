@@ -1,6 +1,8 @@
 //! Tests that need the inside: both sides of each budget, and the closure that `adce` uses.
 
+use super::index::crossings::{Crossings, Report};
 use super::{ControlClosure, ControlDependence, Frontiers, LoopForest};
+use crate::graph::search::Pre;
 use crate::test_graphs::{family, random_graph, tangled_nest};
 use crate::{DominatorTree, FlowGraph, Graph, PostDominatorTree};
 use alloc::collections::BTreeSet;
@@ -61,5 +63,26 @@ fn the_closure_reports_the_branches_of_the_nodes_added_so_far() {
             expected.extend(control.controlling_nodes(node));
             assert_eq!(reported, expected);
         }
+    }
+}
+
+#[test]
+fn crossings_are_found_from_a_floor_in_short_and_long_ranges() {
+    let mut rng = Rng::with_seed(15);
+    let graph = tangled_nest(&mut rng, 150);
+    let tree = &DominatorTree::of(&graph).shape;
+    let mut crossings = Crossings::default();
+    crossings.compute(tree, Report::EverySource, tree.numbering.edges(&graph));
+    let keys = crossings.keys.keys().to_vec();
+    for _ in 0..3000 {
+        let start = rng.usize(..keys.len());
+        let range = start..rng.usize(start..=keys.len());
+        let x = Pre(rng.u32(..tree.len() as u32));
+        let floor = rng.u32(..=x.0);
+        let fitting = range
+            .clone()
+            .filter(|&edge| (floor..=x.0).contains(&keys[edge]));
+        let expected = fitting.min_by_key(|&edge| keys[edge]);
+        assert_eq!(crossings.find_from(tree, range, x, floor), expected);
     }
 }

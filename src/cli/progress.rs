@@ -6,19 +6,19 @@ use std::sync::LazyLock;
 use std::thread;
 use std::time::Duration;
 
-const PATIENCE: Duration = Duration::from_millis(700);
+/// Work that ends sooner than this shows no spinner.
+const DELAY: Duration = Duration::from_millis(700);
 
 static SPINNER: LazyLock<ProgressBar> = LazyLock::new(|| {
     let spinner = ProgressBar::hidden();
-    if let (true, Ok(style)) = (
-        std::io::stderr().is_terminal(),
-        ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}"),
-    ) {
+    if std::io::stderr().is_terminal()
+        && let Ok(style) = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+    {
         spinner.set_style(style);
         let later = spinner.clone();
         // Without a thread there is only no spinner.
         _ = thread::Builder::new().spawn(move || {
-            thread::sleep(PATIENCE);
+            thread::sleep(DELAY);
             if !later.is_finished() {
                 later.set_draw_target(ProgressDrawTarget::stderr());
                 later.enable_steady_tick(Duration::from_millis(100));

@@ -45,17 +45,16 @@ impl<F: Forest> Forest for Modelled<F> {
     }
 
     fn eval(&mut self, search: &SearchTree, u: Pre) -> Key {
-        let least @ Key { value, holder } = self.forest.eval(search, u);
+        let least = self.forest.eval(search, u);
+        let Key { value, holder } = least;
         let path = core::iter::successors(Some(u), |&w| Some(search[w].parent))
             .take_while(|&w| w >= self.last_linked);
         assert!(
             path.clone().any(|w| w == holder),
             "{holder:?} is not a linked ancestor of {u:?}"
         );
-        assert_eq!(
-            (search[holder].key, Some(value)),
-            (value, path.map(|w| search[w].key).min())
-        );
+        assert_eq!(search[holder].key, value);
+        assert_eq!(path.map(|w| search[w].key).min(), Some(value));
         least
     }
 }

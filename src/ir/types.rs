@@ -160,7 +160,9 @@ impl Signature {
 impl fmt::Display for Signature {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "({})", super::text::commas(&self.params))?;
-        self.result
-            .map_or(Ok(()), |result| write!(f, " -> {result}"))
+        if let Some(result) = self.result {
+            write!(f, " -> {result}")?;
+        }
+        Ok(())
     }
 }

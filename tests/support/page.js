@@ -14,11 +14,14 @@ function same(actual, expected) {
   if (a !== b) throw new Error(`${a} is not ${b}`);
 }
 
-const texts = (selector) => [...document.querySelectorAll(selector)].map((found) => found.textContent);
+const texts = (selector) =>
+  [...document.querySelectorAll(selector)].map((found) => found.textContent);
 const lit = (role) => texts(`.block.${role} .title`);
 
 function click(name) {
-  const title = [...document.querySelectorAll(".block .title")].find((found) => found.textContent === name);
+  const title = [...document.querySelectorAll(".block .title")].find(
+    (found) => found.textContent === name,
+  );
   title.dispatchEvent(new MouseEvent("click", { bubbles: true }));
 }
 
@@ -28,7 +31,10 @@ function choose(id, index) {
 }
 
 function checkReports(reports) {
-  same(texts("#function option"), reports.map((report) => report.function));
+  same(
+    texts("#function option"),
+    reports.map((report) => report.function),
+  );
   reports.forEach((report, index) => {
     choose("function", index);
     const blocks = Object.keys(report.idom);
@@ -41,13 +47,18 @@ function checkReports(reports) {
     for (const block of blocks.filter((_, place) => place % Math.ceil(blocks.length / 12) === 0)) {
       click(block);
       same(lit("dominator"), above(block));
-      same(lit("dominated"), blocks.filter((other) => above(other).includes(block)));
+      same(
+        lit("dominated"),
+        blocks.filter((other) => above(other).includes(block)),
+      );
       same(lit("frontier"), report.frontier[block]);
       same(lit("controller"), report.control_deps[block]);
     }
-    texts("#variable option").slice(1).forEach((variable, place) => {
-      choose("variable", place + 1);
-      same(lit("phi"), report.phis[variable]);
-    });
+    texts("#variable option")
+      .slice(1)
+      .forEach((variable, place) => {
+        choose("variable", place + 1);
+        same(lit("phi"), report.phis[variable]);
+      });
   });
 }

@@ -108,7 +108,7 @@ impl Wavelet {
                 range = set;
             }
         }
-        Some(self.origins[range.start + below])
+        Some(self.origins[range.start])
     }
 }
 

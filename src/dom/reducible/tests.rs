@@ -1,8 +1,11 @@
+//! Each growing tree against a walk up the parents.
+
 use super::*;
 use alloc::{vec, vec::Vec};
 
 fn meet_by_walking(parents: &[Option<Leaf>], nodes: [Leaf; 2]) -> Meeting {
-    let (mut at, mut below) = (nodes, [None; 2]);
+    let mut at = nodes;
+    let mut below = [None; 2];
     while at[0] != at[1] {
         let later = usize::from(at[0].0 < at[1].0);
         below[later] = Some(at[later]);

@@ -1,7 +1,9 @@
 "use strict";
 
 const $ = (id) => document.getElementById(id);
-const functions = [...document.querySelectorAll('script[type="application/json"]')].map((data) => JSON.parse(data.textContent));
+const functions = [...document.querySelectorAll('script[type="application/json"]')].map((data) =>
+  JSON.parse(data.textContent),
+);
 
 /** Makes an element, in SVG if its tag starts with `svg:`. Strings among the children become text. */
 function element(tag, attributes = {}, children = []) {
@@ -19,7 +21,10 @@ function fill(parent, children) {
 }
 
 function offerFunctions(show) {
-  fill($("function"), functions.map((func, index) => new Option(func.name, index)));
+  fill(
+    $("function"),
+    functions.map((func, index) => new Option(func.name, index)),
+  );
   $("function").onchange = () => show(functions[$("function").value]);
   if (functions.length > 0) $("function").onchange();
 }

@@ -1,4 +1,3 @@
-
 // A layered drawing in the manner of Sugiyama: rank, order within ranks, then place.
 
 const GAP = { x: 26, y: 44 };
@@ -16,7 +15,9 @@ function layOut(boxes, order, edges) {
   for (const box of boxes) Object.assign(box, { rank: 0, above: [], below: [] });
   const downward = routes.filter((route) => route.from !== route.to);
   const start = (route) => Math.min(position.get(route.from), position.get(route.to));
-  for (const { points: [top, bottom] } of downward.sort((a, b) => start(a) - start(b))) {
+  for (const {
+    points: [top, bottom],
+  } of downward.sort((a, b) => start(a) - start(b))) {
     bottom.rank = Math.max(bottom.rank, top.rank + 1);
   }
 
@@ -67,7 +68,9 @@ function arrange(ranks) {
     const side = sweep % 2 ? "below" : "above";
     for (const rank of sweep % 2 ? [...ranks].reverse() : ranks) {
       for (const box of rank) {
-        box.wish = box[side].length ? box[side].reduce((sum, other) => sum + other.x, 0) / box[side].length : box.x;
+        box.wish = box[side].length
+          ? box[side].reduce((sum, other) => sum + other.x, 0) / box[side].length
+          : box.x;
       }
       spread(rank.sort((a, b) => a.wish - b.wish));
     }
@@ -108,7 +111,10 @@ function pathOf({ from, to, back, points }) {
     return box.x + Math.max(6 - box.width / 2, Math.min(box.width / 2 - 6, lean));
   };
   const exit = port(top, points[1]);
-  const stops = [[exit, top.y + top.height], [exit, top.floor]];
+  const stops = [
+    [exit, top.y + top.height],
+    [exit, top.floor],
+  ];
   for (const point of points.slice(1, -1)) stops.push([point.x, point.y], [point.x, point.floor]);
   stops.push([port(bottom, points.at(-2)), bottom.y]);
   if (back) stops.reverse();
