@@ -20,6 +20,10 @@ cranelift_entity::entity_impl!(FuncId);
 
 /// What the names in one function of a module stand for.
 pub(crate) struct Links {
+    #[cfg_attr(
+        not(feature = "jit"),
+        expect(dead_code, reason = "only the JIT reads it")
+    )]
     pub id: FuncId,
     pub callees: PrimaryMap<Callee, FuncId>,
 }
