@@ -192,6 +192,14 @@ fn the_phis_of_a_bril_block_read_at_once() {
 }
 
 #[test]
+fn any_name_passes_through_json_in_and_out() {
+    let name: String = ('\0'..='\u{ff}').chain(['\u{2028}', '😀']).collect();
+    let program = json!({"functions": [{"name": name}]});
+    let printed = analyze("--show idom", &program.to_string()).success();
+    assert!(printed.starts_with(&format!("{{\"function\":{},", json!(name))));
+}
+
+#[test]
 fn errors_of_a_bril_run_speak_bril() {
     let program = "@g: int { } @f: int { } @main(n: int) { y: int = call @f; }";
     for engine in ["jit", "interpreter"] {

@@ -30,6 +30,8 @@ mod entry;
 #[cfg(feature = "cli")]
 mod format;
 #[cfg(feature = "cli")]
+mod json;
+#[cfg(feature = "cli")]
 mod llvm;
 #[cfg(all(test, feature = "cli"))]
 mod tests;

@@ -1,8 +1,8 @@
 //! Self-contained pages. Users' text travels only as JSON, and the scripts set it only as text.
 
+use super::json_text::{list, or_null, record, string};
 use super::{Facts, Show};
 use crate::FlowGraph;
-use serde_json::{Value, json};
 use std::io::{self, Write};
 
 /// What [`write_function`] needs. The page finds one block's frontier and branches from the trees
@@ -49,12 +49,12 @@ impl Page {
     }
 }
 
-fn write_data(data: &Value, out: &mut impl Write) -> io::Result<()> {
+fn write_data(data: &str, out: &mut impl Write) -> io::Result<()> {
     // Without `<`, no name can end the element or open a comment.
     writeln!(
         out,
         r#"<script type="application/json">{}</script>"#,
-        data.to_string().replace('<', "\\u003c")
+        data.replace('<', "\\u003c")
     )
 }
 
@@ -67,47 +67,54 @@ pub fn write_function(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
             "This graph is too large to draw: it has {blocks} blocks and {edges} edges, and the limits are \
              {MAX_BLOCKS} and {MAX_EDGES}. Use --format text or json."
         );
-        return write_data(&json!({ "name": flow.name, "notice": notice }), out);
+        let data = record(&[("name", &string(&flow.name)), ("notice", &string(&notice))]);
+        return write_data(&data, out);
     }
     let data = function_data(facts).expect("the facts have all that the page needs");
     write_data(&data, out)
 }
 
-fn function_data(facts: &Facts) -> Option<Value> {
+fn function_data(facts: &Facts) -> Option<String> {
     let flow = &facts.flow;
     let tree = facts.dominators.as_ref()?;
     let post = facts.post_dominators.as_ref()?;
     let forest = facts.loops.as_ref()?;
     let phis = facts.phis()?;
     let block = |id| {
-        json!({
-            "name": flow.block(id),
-            "code": flow.code(id),
-            "successors": flow.graph.successors(id).collect::<Vec<_>>(),
-            "idom": tree.idom(id),
-            "ipdom": post.idom(id),
-            "loop": forest.innermost(id).map(|inner| inner.header()),
-        })
+        let header = forest.innermost(id).map(|inner| inner.header());
+        record(&[
+            ("name", &string(flow.block(id))),
+            ("code", &string(flow.code(id))),
+            ("successors", &list(flow.graph.successors(id))),
+            ("idom", &or_null(tree.idom(id))),
+            ("ipdom", &or_null(post.idom(id))),
+            ("loop", &or_null(header)),
+        ])
     };
     let loops = forest.loops().map(|found| {
-        json!({
-            "header": found.header(),
-            "parent": found.parent().map(|parent| parent.header()),
-            "depth": found.depth(),
-            "irreducible": found.is_irreducible(),
-        })
+        let parent = found.parent().map(|parent| parent.header());
+        record(&[
+            ("header", &found.header()),
+            ("parent", &or_null(parent)),
+            ("depth", &found.depth()),
+            ("irreducible", &found.is_irreducible()),
+        ])
     });
-    let variables = phis.zip(&flow.variables).map(
-        |((name, phis), own)| json!({ "name": name, "definitions": own.definitions, "phis": phis }),
-    );
-    Some(json!({
-        "name": flow.name,
-        "blocks": flow.ids().map(block).collect::<Value>(),
-        "order": tree.reverse_postorder().collect::<Value>(),
-        "tree": tree.preorder().collect::<Value>(),
-        "loops": loops.collect::<Value>(),
-        "variables": variables.collect::<Value>(),
-    }))
+    let variables = phis.zip(&flow.variables).map(|((name, phis), variable)| {
+        record(&[
+            ("name", &string(name)),
+            ("definitions", &list(&variable.definitions)),
+            ("phis", &list(phis)),
+        ])
+    });
+    Some(record(&[
+        ("name", &string(&flow.name)),
+        ("blocks", &list(flow.ids().map(block))),
+        ("order", &list(tree.reverse_postorder())),
+        ("tree", &list(tree.preorder())),
+        ("loops", &list(loops)),
+        ("variables", &list(variables)),
+    ]))
 }
 
 /// A function's text after one pass.
@@ -117,9 +124,9 @@ pub struct Stage {
 }
 
 pub fn write_stages(function: &str, stages: &[Stage], out: &mut impl Write) -> io::Result<()> {
-    let stages: Value = stages
+    let stages = stages
         .iter()
-        .map(|stage| json!([stage.name, stage.text]))
-        .collect();
-    write_data(&json!({ "name": function, "stages": stages }), out)
+        .map(|stage| list([string(&stage.name), string(&stage.text)]));
+    let data = record(&[("name", &string(function)), ("stages", &list(stages))]);
+    write_data(&data, out)
 }

@@ -11,6 +11,8 @@ mod facts;
 pub mod html;
 #[cfg(feature = "cli")]
 pub mod json;
+#[cfg(feature = "cli")]
+mod json_text;
 mod output_file;
 pub mod text;
 

@@ -5,7 +5,7 @@ use super::types::{Type, number};
 use super::unsupported;
 use crate::formats::{Fault, MAX_NESTING, Problem};
 use crate::ir::Scalar;
-use crate::ir::text::cursor::{Cursor, Syntax, char_len, skip_to_line_end, word_len};
+use crate::ir::text::cursor::{Cursor, Syntax, char_len, skip_space, word_len};
 
 #[derive(Clone, Default)]
 struct Bril;
@@ -21,14 +21,8 @@ fn is_word_char(c: char) -> bool {
 impl Syntax for Bril {
     type Error = Fault;
 
-    fn skip<'a>(&self, mut text: &'a str) -> &'a str {
-        loop {
-            text = text.trim_start();
-            if !text.starts_with('#') {
-                return text;
-            }
-            text = skip_to_line_end(text);
-        }
+    fn skip<'a>(&self, text: &'a str) -> &'a str {
+        skip_space(text, char::is_whitespace, '#')
     }
 
     fn token_len(text: &str) -> usize {

@@ -5,7 +5,9 @@
 
 use crate::formats::flow::{BlockId, Flow, FlowBuilder};
 use crate::formats::{Fault, Problem, code_lines, offset_in};
-use crate::ir::text::cursor::{Cursor, Syntax, char_len, quoted_len, skip_to_line_end, word_len};
+use crate::ir::text::cursor::{
+    Cursor, Syntax, char_len, quoted_len, skip_space, skip_to_line_end, word_len,
+};
 use hashbrown::HashMap;
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -20,14 +22,8 @@ fn is_word_char(c: char) -> bool {
 impl Syntax for Clif {
     type Error = Fault;
 
-    fn skip<'a>(&self, mut text: &'a str) -> &'a str {
-        loop {
-            text = text.trim_start();
-            if !text.starts_with(';') {
-                return text;
-            }
-            text = skip_to_line_end(text);
-        }
+    fn skip<'a>(&self, text: &'a str) -> &'a str {
+        skip_space(text, char::is_whitespace, ';')
     }
 
     fn token_len(text: &str) -> usize {

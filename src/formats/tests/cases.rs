@@ -106,6 +106,11 @@ pub const GOOD: &[(Format, &str, &str)] = &[
         "main: e>m,b m>a a> b>",
     ),
     (
+        Format::Bril,
+        r#"{"functions": [{"name": "\u00e9\ud83d\ude00\/\"", "pos": {"row": 1e0}}]}"#,
+        "é😀/\": entry>",
+    ),
+    (
         Format::Dot,
         r#"digraph { e -> "a\\b" -> "a\b" }"#,
         r"main: e>a\\b a\\b>a\b a\b>",
@@ -199,7 +204,7 @@ pub const BAD: &[(Format, &[u8], &str)] = &[
     (
         Format::Bril,
         b"{\"functions\": [{\"name\": \"f\",\n\"instrs\": [{\"op\": 1}]}]}",
-        "t:2:19: invalid type",
+        "t:2:19: expected a string, found `1`",
     ),
     (
         Format::Clif,
@@ -267,6 +272,26 @@ pub const BAD: &[(Format, &[u8], &str)] = &[
         Format::Clif,
         b"function %f() {\nblock0:\n return",
         "t:1:1: this function is never closed",
+    ),
+    (
+        Format::Bril,
+        br#"{"functions": [{"name": "\ud800"}]}"#,
+        "t:1:25: this string has a bad escape",
+    ),
+    (
+        Format::Bril,
+        br#"{"functions": [], "functions": []}"#,
+        "t:1:32: key `functions` is defined twice",
+    ),
+    (
+        Format::Bril,
+        br#"{"functions": [],}"#,
+        "t:1:18: expected a key, found `}`",
+    ),
+    (
+        Format::Bril,
+        br#"{"function": []}"#,
+        "t:1:1: a Bril program needs `functions`",
     ),
     (
         Format::Bril,

@@ -149,6 +149,7 @@ fn limits_are_enforced_briefly() {
             Format::Dot,
             format!("digraph {{ node [label=\"{nodes}\"] {nodes} }}"),
         ),
+        (Format::Bril, "[".repeat(100_000)),
         (Format::Bril, format!("@f(a: {}", "ptr<".repeat(100_000))),
     ] {
         let error = read(format, text.as_bytes()).unwrap_err();

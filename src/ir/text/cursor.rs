@@ -1,4 +1,4 @@
-//! A place in a text, one token ahead. The readers of our IR, Bril, DOT and CLIF all stand on it.
+//! A place in a text, one token ahead. The readers of our IR, Bril, DOT, CLIF and JSON share it.
 
 /// How one language splits its text into tokens.
 pub(crate) trait Syntax: Clone + Default {
@@ -105,6 +105,17 @@ impl<'a, S: Syntax> Cursor<'a, S> {
 /// `text` from its first line break on.
 pub(crate) fn skip_to_line_end(text: &str) -> &str {
     &text[text.find('\n').unwrap_or(text.len())..]
+}
+
+/// `text` without the space, and the comments from `marker` to a line's end, that it starts with.
+pub(crate) fn skip_space(mut text: &str, is_space: impl Fn(char) -> bool, marker: char) -> &str {
+    loop {
+        text = text.trim_start_matches(&is_space);
+        if !text.starts_with(marker) {
+            return text;
+        }
+        text = skip_to_line_end(text);
+    }
 }
 
 /// The length of the first character of `text` and of the word characters that follow it.

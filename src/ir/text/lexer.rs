@@ -1,6 +1,6 @@
 //! Tokens, and the small pieces of grammar that every part of the parser uses.
 
-use super::cursor::{Cursor, Syntax, char_len, quoted_len, skip_to_line_end, word_len};
+use super::cursor::{Cursor, Syntax, char_len, quoted_len, skip_space, skip_to_line_end, word_len};
 use super::{ParseError, ParseErrorKind};
 use crate::ir::Type;
 use alloc::{borrow::Cow, string::String, vec::Vec};
@@ -31,15 +31,9 @@ pub(super) struct Ir {
 impl Syntax for Ir {
     type Error = ParseError;
 
-    fn skip<'a>(&self, mut text: &'a str) -> &'a str {
+    fn skip<'a>(&self, text: &'a str) -> &'a str {
         let is_space = |c: char| c.is_whitespace() && (c != '\n' || self.in_brackets);
-        loop {
-            text = text.trim_start_matches(is_space);
-            if !text.starts_with(';') {
-                return text;
-            }
-            text = skip_to_line_end(text);
-        }
+        skip_space(text, is_space, ';')
     }
 
     fn token_len(text: &str) -> usize {
