@@ -165,9 +165,8 @@ fn names_stay_text() {
     let original = lindom(&["analyze", "-", "--format=json"], text).json();
     assert_eq!(original[0]["idom"]["&amp;"], "a\"b\\");
     let dot = lindom(&["analyze", "-", "--format=dot"], text).success();
-    // DOT cannot spell a name that ends in one backslash, so that is doubled.
     let read_back = lindom(&["analyze", "-", "--format=json"], &dot).json();
-    assert_eq!(read_back[0]["idom"]["&amp;"], r#"a"b\\"#);
+    assert_eq!(read_back[0]["idom"]["&amp;"], "a\"b\\");
     let page = lindom(&["analyze", "-", "--format=html"], text).success();
     assert!(page.matches("</script>").count() == 2 && !page.contains("<!--"));
     assert!(!lindom(&["analyze", "-"], text).success().contains('\u{1b}'));

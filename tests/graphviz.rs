@@ -115,7 +115,10 @@ fn graphs(listing: &str) -> Vec<Vec<&str>> {
 /// Turns lindom's drawing of the flow graphs into the form of [`LIST`].
 fn listing(drawing: &str) -> String {
     // These names need no escapes but those that DOT shares with JSON.
-    let unquote = |id| serde_json::from_str::<String>(id).unwrap();
+    let unquote = |id: &str| match id.strip_prefix('<') {
+        Some(rest) => rest.trim_end_matches('>').to_owned(),
+        None => serde_json::from_str(id).unwrap(),
+    };
     let mut listing = String::new();
     for line in drawing.lines().map(str::trim) {
         if line.starts_with("digraph") {

@@ -9,6 +9,9 @@ use std::io::{self, Write};
 
 const MAX_LINES: usize = 40;
 
+/// Graphviz limits the length of a string, so a longer name is written in pieces.
+const MAX_STRING: usize = 1000;
+
 pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     if facts.dominators.is_none() && facts.post_dominators.is_none() && facts.control.is_none() {
         let graph = &facts.flow.graph;
@@ -95,11 +98,19 @@ fn escape(text: &str) -> String {
     printable(text).replace('\\', "\\\\").replace('"', "\\\"")
 }
 
-/// In pieces, since Graphviz limits the length of a string.
-fn id(mut name: &str) -> String {
+/// An id that Graphviz reads as `name`, as far as there is one.
+fn id(name: &str) -> String {
+    // Between quotes a backslash must be doubled, and then stays doubled. In angle brackets it need not.
+    if name.contains('\\') && !name.contains(['<', '>']) && name.len() <= MAX_STRING {
+        return format!("<{}>", printable(name));
+    }
+    quoted(name)
+}
+
+fn quoted(mut name: &str) -> String {
     let mut pieces = Vec::new();
     while pieces.is_empty() || !name.is_empty() {
-        let (piece, rest) = name.split_at(name.floor_char_boundary(1000));
+        let (piece, rest) = name.split_at(name.floor_char_boundary(MAX_STRING));
         name = rest;
         pieces.push(format!("\"{}\"", escape(piece)));
     }
