@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use std::borrow::Cow;
 
 const MAX_BLOCKS: usize = 5_000_000;
-pub(super) const MAX_EDGES: usize = 25_000_000;
+const MAX_EDGES: usize = 25_000_000;
 
 /// A block's place in its [`Flow`], which is also its node in the graph.
 pub type BlockId = u32;
@@ -76,11 +76,24 @@ impl Flow<'_> {
     }
 }
 
+/// How many edges lead from each source to each target, if that many fit beside the `existing` ones.
+pub(super) fn count_new_edges(
+    existing: usize,
+    sources: &[BlockId],
+    targets: &[BlockId],
+) -> Result<usize, Problem> {
+    let count = sources.len().saturating_mul(targets.len());
+    if count > MAX_EDGES - existing {
+        return Err(Problem::Limit(MAX_EDGES, "edges in a function"));
+    }
+    Ok(count)
+}
+
 /// Collects blocks by name, and edges, within the limits.
 #[derive(Default)]
 pub(super) struct FlowBuilder<'a> {
     pub blocks: Vec<Cow<'a, str>>,
-    pub edges: Vec<(BlockId, BlockId)>,
+    edges: Vec<(BlockId, BlockId)>,
     ids: HashMap<Cow<'a, str>, BlockId>,
 }
 
@@ -104,9 +117,7 @@ impl<'a> FlowBuilder<'a> {
 
     /// Adds an edge from each source to each target.
     pub fn connect(&mut self, sources: &[BlockId], targets: &[BlockId]) -> Result<(), Problem> {
-        if sources.len().saturating_mul(targets.len()) > MAX_EDGES - self.edges.len() {
-            return Err(Problem::Limit(MAX_EDGES, "edges in a function"));
-        }
+        count_new_edges(self.edges.len(), sources, targets)?;
         for &from in sources {
             self.edges.extend(targets.iter().map(|&to| (from, to)));
         }

@@ -1,13 +1,28 @@
 //! One digraph as Graphviz builds it: its nodes, edges and subgraphs, with the attributes that we use.
 
 use crate::formats::Problem;
-use crate::formats::flow::{BlockId, FlowBuilder, MAX_EDGES};
+use crate::formats::flow::{BlockId, FlowBuilder, count_new_edges};
 use hashbrown::HashMap;
 use std::borrow::Cow;
 use std::ops::Range;
 
 /// How many nodes may be looked at to expand the subgraphs at the ends of edges.
 const MAX_EXPANSION: usize = 100_000_000;
+
+#[derive(Default)]
+struct Expansion {
+    nodes: usize,
+}
+
+impl Expansion {
+    fn add(&mut self, nodes: usize) -> Result<(), Problem> {
+        self.nodes += nodes;
+        if self.nodes > MAX_EXPANSION {
+            return Err(Problem::Limit(MAX_EXPANSION, "nodes at the ends of edges"));
+        }
+        Ok(())
+    }
+}
 
 /// Each is `None` where nothing has been said.
 #[derive(Clone, Copy, Default)]
@@ -104,7 +119,7 @@ pub struct Digraph<'a> {
     subgraphs: HashMap<(ScopeId, Cow<'a, str>), ScopeId>,
     keys: HashMap<Cow<'a, str>, usize>,
     known_edges: HashMap<EdgeIdentity, usize>,
-    expanded: usize,
+    expansion: Expansion,
 }
 
 impl<'a> Digraph<'a> {
@@ -148,10 +163,7 @@ impl<'a> Digraph<'a> {
     pub fn members(&mut self, scope: ScopeId) -> Result<Vec<BlockId>, Problem> {
         let mut nodes = Vec::new();
         for range in &self.scopes[scope.0].mentions {
-            self.expanded += 1 + range.len();
-            if self.expanded > MAX_EXPANSION {
-                return Err(Problem::Limit(MAX_EXPANSION, "nodes at the ends of edges"));
-            }
+            self.expansion.add(1 + range.len())?;
             nodes.extend(
                 self.mentions[range.clone()]
                     .iter()
@@ -170,14 +182,8 @@ impl<'a> Digraph<'a> {
         targets: &[BlockId],
         statement: &EdgeStatement<'a>,
     ) -> Result<(), Problem> {
-        let count = sources.len().saturating_mul(targets.len());
-        if count > MAX_EDGES - self.edges.len() {
-            return Err(Problem::Limit(MAX_EDGES, "edges in a function"));
-        }
-        self.expanded += count;
-        if self.expanded > MAX_EXPANSION {
-            return Err(Problem::Limit(MAX_EXPANSION, "nodes at the ends of edges"));
-        }
+        let count = count_new_edges(self.edges.len(), sources, targets)?;
+        self.expansion.add(count)?;
         let key = statement
             .key
             .clone()

@@ -67,7 +67,7 @@ impl<'g, 'a> Reader<'g, 'a> {
             edges: graph.edges.iter().collect(),
             is_function: match self.dialect {
                 Dialect::Go | Dialect::Opt => true,
-                Dialect::Rustc => graph.clusters.is_empty() && first.starts_with("bb0__"),
+                Dialect::Rustc => graph.clusters.is_empty() && self.dialect.is_entry(first),
                 Dialect::Gcc | Dialect::Unknown => false,
             },
         }
