@@ -1,7 +1,7 @@
 //! Where a graph starts, in the formats that do not say: DOT and edge lists.
 
+use super::Fault;
 use super::flow::{BlockId, Flow, FlowBuilder};
-use super::{Fault, Problem};
 use crate::FlowGraph;
 use crate::dom::sets::DisjointSets;
 
@@ -114,19 +114,16 @@ fn split<'a>(mut whole: Flow<'a>, parts: &[Vec<BlockId>]) -> Result<Vec<Flow<'a>
 
 fn copy_part<'a>(whole: &Flow<'a>, nodes: &[BlockId]) -> Result<Flow<'a>, Fault> {
     let name = |node: BlockId| whole.blocks[node as usize].clone();
-    let add_all = || -> Result<_, Problem> {
-        let mut builder = FlowBuilder::default();
-        for &node in nodes {
-            builder.block(name(node))?;
+    let mut builder = FlowBuilder::default();
+    for &node in nodes {
+        builder.block(name(node))?;
+    }
+    for &from in nodes {
+        for to in whole.graph.successors(from) {
+            builder.connect_names(name(from), name(to))?;
         }
-        for &from in nodes {
-            for to in whole.graph.successors(from) {
-                builder.connect_names(name(from), name(to))?;
-            }
-        }
-        Ok(builder)
-    };
-    let mut flow = add_all()?.finish("", whole.offset)?;
+    }
+    let mut flow = builder.finish("", whole.offset)?;
     for &node in nodes {
         flow.code.extend(whole.code.get(node as usize).cloned());
         flow.labels

@@ -14,10 +14,6 @@ pub struct Labels {
 impl Flow<'_> {
     /// Whether this is the function of that name. `f` also names its repeats, such as `f#2`.
     pub fn is_called(&self, name: &str) -> bool {
-        let without_count = |own: &'_ str| match own.rsplit_once('#') {
-            Some((base, count)) if count.parse::<u32>().is_ok() => base.to_owned(),
-            _ => own.to_owned(),
-        };
         self.is_called_exactly(name) || self.own_names().any(|own| without_count(own) == name)
     }
 
@@ -80,6 +76,14 @@ impl Flow<'_> {
             }
             *block = name.into();
         }
+    }
+}
+
+/// `f`, for a repeat such as `f#2`.
+fn without_count(name: &str) -> &str {
+    match name.rsplit_once('#') {
+        Some((base, count)) if count.parse::<u32>().is_ok() => base,
+        _ => name,
     }
 }
 
