@@ -13,6 +13,11 @@ use lindom::passes::Pipeline;
 use lindom::ssa::{Construction, Form};
 use lindom::{DominatorTree, FlowGraph, PostDominatorTree};
 
+fn on_a_small_stack(work: fn()) {
+    let thread = std::thread::Builder::new().stack_size(256 << 10);
+    thread.spawn(work).unwrap().join().unwrap();
+}
+
 #[test]
 fn a_warm_compute_allocates_nothing() {
     let mut rng = fastrand::Rng::with_seed(81);
@@ -76,12 +81,7 @@ fn a_million_blocks_fit_a_small_stack() {
             );
         }
     };
-    std::thread::Builder::new()
-        .stack_size(256 << 10)
-        .spawn(work)
-        .unwrap()
-        .join()
-        .unwrap();
+    on_a_small_stack(work);
 }
 
 /// Its frontiers and control dependence have 10¹¹ pairs each.
@@ -105,12 +105,7 @@ fn nest_takes_linear_memory() {
         });
         assert!(usage.peak < 300 * 1_000_000, "{}", usage.peak);
     };
-    std::thread::Builder::new()
-        .stack_size(256 << 10)
-        .spawn(work)
-        .unwrap()
-        .join()
-        .unwrap();
+    on_a_small_stack(work);
 }
 
 #[test]
