@@ -1,6 +1,7 @@
 //! Flow graphs: the trait that every analysis reads, and ready-made graphs.
 
 mod compact;
+mod entity;
 mod interned;
 mod path;
 #[cfg(feature = "petgraph")]
@@ -71,8 +72,18 @@ impl<G: FlowGraph> FlowGraph for &G {
 
 /// A node id that converts to and from a small index.
 ///
-/// [`entity_node!`](crate::entity_node) implements it for any `EntityRef`. For sparse or hashed
-/// ids, see [`Interned`].
+/// [`entity_node!`](crate::entity_node) implements it for an entity of cranelift-entity. For sparse
+/// or hashed ids, see [`Interned`]. By hand it takes two lines:
+///
+/// ```
+/// #[derive(Clone, Copy, PartialEq, Eq)]
+/// struct Label(u16);
+///
+/// impl lindom::Node for Label {
+///     fn to_index(self) -> usize { self.0.into() }
+///     fn from_index(index: usize) -> Self { Label(index as u16) }
+/// }
+/// ```
 pub trait Node: Copy + Eq {
     /// The index of this node.
     fn to_index(self) -> usize;
@@ -105,38 +116,11 @@ impl Node for u32 {
     }
 }
 
-/// Makes a `cranelift_entity::EntityRef` a [`Node`].
-///
-/// Rust's coherence rules forbid a blanket implementation beside those for `u32` and `usize`.
-///
-/// ```
-/// #[derive(Clone, Copy, PartialEq, Eq)]
-/// struct Label(u32);
-/// cranelift_entity::entity_impl!(Label);
-/// lindom::entity_node!(Label);
-/// ```
-#[macro_export]
-macro_rules! entity_node {
-    ($entity:ty) => {
-        impl $crate::graph::Node for $entity {
-            #[inline]
-            fn to_index(self) -> usize {
-                $crate::entity::EntityRef::index(self)
-            }
-
-            #[inline]
-            fn from_index(index: usize) -> Self {
-                <Self as $crate::entity::EntityRef>::new(index)
-            }
-        }
-    };
-}
-
 /// A node with its type erased, so that the algorithms are compiled once for all graphs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Id(u32);
+pub(crate) struct Id(pub u32);
 cranelift_entity::entity_impl!(Id);
-entity_node!(Id);
+crate::entity_node!(Id);
 
 impl Id {
     #[inline]
