@@ -70,7 +70,7 @@ fn search(graphs: &[Graph]) -> Entrant<'_> {
         .iter()
         .map(|graph| crate::graph::Graph::from_edges(graph.node_count(), edges(graph)))
         .collect();
-    let mut search = Search::default();
+    let mut search = <Search>::default();
     let mut numbering = Numbering::default();
     for (graph, own) in graphs.iter().zip(&own) {
         search.run(own, &mut numbering);

@@ -4,8 +4,16 @@ use crate::analysis::index::answer::Answer;
 use crate::analysis::index::crossings::{Crossings, Report};
 use crate::analysis::index::stored::StoredFrontiers;
 use crate::dom::shape::Shape;
+use crate::graph::Id;
+use crate::graph::search::Pre;
+use crate::graph::storage::{Lists, Tiny};
 use crate::{DominatorTree, FlowGraph, Node};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::marker::PhantomData;
+
+/// `contains` scans a stored frontier, so none may be longer than this.
+const LONGEST_STORED: u32 = 64;
 
 /// Where each node's dominance ends: the nodes that it does not strictly dominate, although it
 /// dominates one of their predecessors.
@@ -22,26 +30,26 @@ use core::marker::PhantomData;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Frontiers<N> {
-    tree: Shape,
-    stored: StoredFrontiers,
-    crossings: Crossings,
+    stored: StoredFrontiers<Id, Tiny>,
+    index: Option<Box<Index>>,
     pub(super) is_stored: bool,
     marker: PhantomData<fn() -> N>,
 }
 
 impl<N: Node> Frontiers<N> {
     /// The frontiers of no graph.
+    #[inline]
     pub fn new() -> Self {
         Self {
-            tree: Shape::default(),
             stored: StoredFrontiers::default(),
-            crossings: Crossings::default(),
+            index: None,
             is_stored: true,
             marker: PhantomData,
         }
     }
 
     /// The frontiers of `graph`, whose dominator tree is `tree`.
+    #[inline]
     pub fn of(graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) -> Self {
         let mut frontiers = Self::new();
         frontiers.compute(graph, tree);
@@ -50,10 +58,15 @@ impl<N: Node> Frontiers<N> {
 
     /// Becomes the frontiers of `graph`, whose dominator tree is `tree`.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) {
-        self.is_stored = self.stored.compute_forward(&tree.shape, graph);
-        if self.is_stored {
-            self.tree.copy_from(&tree.shape);
-        } else {
+        let view = tree.shape.view();
+        let mut walk = self.stored.start(view, graph.node_count());
+        for from in view.nodes() {
+            for to in view.targets(graph, from) {
+                walk.add_edge(from, to, |v| view.node(v));
+            }
+        }
+        self.is_stored = walk.is_within_budget() && walk.longest <= LONGEST_STORED;
+        if !self.is_stored {
             self.compute_indexed(graph, tree);
         }
     }
@@ -64,34 +77,82 @@ impl<N: Node> Frontiers<N> {
         graph: &impl FlowGraph<Node = N>,
         tree: &DominatorTree<N>,
     ) {
-        let edges = tree.shape.numbering.edges(graph);
-        self.tree.copy_from(&tree.shape);
-        self.crossings
-            .compute(&tree.shape, Report::FirstEdge, edges);
+        self.index
+            .get_or_insert_default()
+            .compute(graph, &tree.shape);
         self.is_stored = false;
     }
 
     /// Forgets the graph and keeps the memory.
     pub fn clear(&mut self) {
-        self.tree.clear();
+        self.stored.clear();
+        self.is_stored = true;
     }
 
     /// The frontier of `node`, without repeats, in an unspecified but deterministic order.
     #[inline]
     pub fn frontier(&self, node: N) -> impl Iterator<Item = N> {
-        let v = self.tree.number(node);
-        let joins = if self.is_stored {
-            Answer::Stored(self.stored.frontier_if_any(v))
-        } else {
-            let edges = self.crossings.leaving(&self.tree, v);
-            Answer::Indexed(edges.map(|edge| edge.to))
+        let joins = match self.index() {
+            None => Answer::Stored(self.stored.frontier(node)),
+            Some(index) => Answer::Indexed(index.frontier(node)),
         };
-        joins.map(|join| self.tree.node(join))
+        joins.map(Id::node)
+    }
+
+    /// Whether `member` is in the frontier of `node`. O(log n).
+    pub fn contains(&self, node: N, member: N) -> bool {
+        match self.index() {
+            None => self.frontier(node).any(|join| join == member),
+            Some(index) => index.contains(node, member),
+        }
+    }
+
+    #[inline]
+    fn index(&self) -> Option<&Index> {
+        self.index.as_deref().filter(|_| !self.is_stored)
     }
 }
 
 impl<N: Node> Default for Frontiers<N> {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+/// Frontiers of any size, in linear space.
+#[derive(Clone, Debug, Default)]
+struct Index {
+    tree: Shape,
+    crossings: Crossings,
+    /// By target, the sources of the crossings, in preorder.
+    sources: Lists<Pre, Pre>,
+    ungrouped: Vec<(Pre, Pre)>,
+}
+
+impl Index {
+    fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape) {
+        self.tree.copy_from(tree);
+        let edges = tree.numbering.edges(graph);
+        self.crossings.compute(tree, Report::FirstEdge, edges);
+        self.ungrouped.clear();
+        for edge in &self.crossings.edges {
+            self.ungrouped.push((edge.to, edge.from));
+        }
+        self.sources.group(tree.len(), &self.ungrouped);
+    }
+
+    fn frontier(&self, node: impl Node) -> impl Iterator<Item = Id> {
+        let edges = self.crossings.leaving(&self.tree, self.tree.number(node));
+        edges.map(|edge| self.tree.node(edge.to))
+    }
+
+    fn contains<N: Node>(&self, node: N, member: N) -> bool {
+        let (Some(x), Some(join)) = (self.tree.number(node), self.tree.number(member)) else {
+            return false;
+        };
+        let sources = &self.sources[join];
+        let first_from_x = sources.get(sources.partition_point(|&source| source < x));
+        let dominates_a_source = first_from_x.is_some_and(|&source| self.tree.contains(x, source));
+        dominates_a_source && (x == join || !self.tree.contains(x, join))
     }
 }

@@ -1,7 +1,8 @@
 //! Liveness, one variable at a time.
 
-use crate::graph::storage::{Chains, NodeSet};
-use crate::graph::{FlowGraph, Node};
+use crate::graph::predecessors::Predecessors;
+use crate::graph::storage::{NodeSet, Tiny};
+use crate::graph::{FlowGraph, Id, Node};
 
 /// Finds where a variable or an SSA value is live. Build it once for a graph, and ask it for each.
 ///
@@ -24,8 +25,7 @@ use crate::graph::{FlowGraph, Node};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Liveness<N> {
-    reachable: NodeSet<N>,
-    predecessors: Chains<N, N>,
+    predecessors: Predecessors<Tiny>,
     definitions: NodeSet<N>,
     range: LiveRange<N>,
 }
@@ -41,10 +41,10 @@ pub struct LiveRange<N> {
 
 impl<N: Node> Liveness<N> {
     /// The liveness of no graph.
+    #[inline]
     pub fn new() -> Self {
         Self {
-            reachable: NodeSet::default(),
-            predecessors: Chains::default(),
+            predecessors: Predecessors::default(),
             definitions: NodeSet::default(),
             range: LiveRange {
                 live_in: NodeSet::default(),
@@ -54,6 +54,7 @@ impl<N: Node> Liveness<N> {
     }
 
     /// Liveness in `graph`.
+    #[inline]
     pub fn of(graph: &impl FlowGraph<Node = N>) -> Self {
         let mut liveness = Self::new();
         liveness.compute(graph);
@@ -62,21 +63,12 @@ impl<N: Node> Liveness<N> {
 
     /// Turns to `graph`, in linear time.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>) {
-        self.predecessors.reset(graph.node_count());
-        self.reachable.replace_with(graph.entry());
-        let mut done = 0;
-        while let Some(&node) = self.reachable.get(done) {
-            for successor in graph.successors(node) {
-                self.predecessors.push(successor, node);
-                self.reachable.insert(successor);
-            }
-            done += 1;
-        }
+        self.predecessors.compute(graph, false);
     }
 
     /// Forgets the graph and keeps the memory.
     pub fn clear(&mut self) {
-        self.reachable.clear();
+        self.predecessors.reached.clear();
     }
 
     /// The live range of a variable. `definitions` are the nodes that write it, and `uses` are the
@@ -86,7 +78,7 @@ impl<N: Node> Liveness<N> {
         definitions: impl IntoIterator<Item = N>,
         uses: impl IntoIterator<Item = N>,
     ) -> &LiveRange<N> {
-        let is_reachable = |node: &N| self.reachable.contains(*node);
+        let is_reachable = |node: &N| self.predecessors.is_reached(node.to_index());
         let LiveRange { live_in, live_out } = &mut self.range;
         self.definitions
             .replace_with(definitions.into_iter().filter(is_reachable));
@@ -95,7 +87,7 @@ impl<N: Node> Liveness<N> {
 
         let mut done = 0;
         while let Some(&node) = live_in.get(done) {
-            for predecessor in self.predecessors.get(node) {
+            for predecessor in self.predecessors.sources.get(Id::of(node)).map(Id::node) {
                 if live_out.insert(predecessor) && !self.definitions.contains(predecessor) {
                     live_in.insert(predecessor);
                 }

@@ -17,5 +17,5 @@ pub(crate) use control::ControlClosure;
 pub use control::ControlDependence;
 pub use frontiers::Frontiers;
 pub use liveness::{LiveRange, Liveness};
-pub use loops::{Loop, LoopForest};
+pub use loops::{Loop, LoopForest, LoopId};
 pub use phis::PhiPlacement;

@@ -13,8 +13,13 @@ use fastrand::Rng;
 fn within_budgets(graph: &Graph) -> [bool; 3] {
     let frontiers = Frontiers::of(graph, &DominatorTree::of(graph));
     let control = ControlDependence::of(graph, &PostDominatorTree::of(graph));
-    let loops = LoopForest::of(graph);
-    [frontiers.is_stored, control.is_stored, loops.is_from_search]
+    let mut loops = LoopForest::new();
+    loops.compute(graph);
+    [
+        frontiers.is_stored,
+        control.is_stored,
+        !loops.has_fallen_back(),
+    ]
 }
 
 /// `tests/definitions.rs` checks the answers on these same graphs.
@@ -31,6 +36,29 @@ fn tangled_nests_fall_on_both_sides_of_each_budget() {
     for count in within {
         assert!((4..=50).contains(&count), "{within:?}");
     }
+}
+
+#[test]
+fn natural_loops_fall_on_both_sides_of_their_budget() {
+    let mut rng = Rng::with_seed(13);
+    let mut sides = BTreeSet::new();
+    for depth in 1..=60 {
+        let graph = tangled_nest(&mut rng, depth);
+        let mut loops = LoopForest::new();
+        loops.compute_natural(&graph, &DominatorTree::of(&graph));
+        sides.insert((loops.is_reducible(), loops.has_fallen_back()));
+    }
+    // Reducible or not, with the fallback or without.
+    assert_eq!(sides.len(), 4, "{sides:?}");
+}
+
+#[test]
+fn one_long_frontier_goes_to_the_index() {
+    let edges = (2..100).flat_map(|join| [(0, join), (1, join)]);
+    let graph = Graph::from_edges(100, edges.chain([(0, 1)]));
+    let frontiers = Frontiers::of(&graph, &DominatorTree::of(&graph));
+    assert!(!frontiers.is_stored);
+    assert!((0..100).filter(|&v| frontiers.contains(1, v)).eq(2..100));
 }
 
 #[test]

@@ -1,37 +1,43 @@
 //! Building a tree: search, run an algorithm, lay the result out.
 
 use super::engines::Engines;
+use super::exits::Exits;
+use super::linear::Linear;
 use super::shape::Shape;
-use super::{Algorithm, AlgorithmError, Direction, DominanceTree, WrongNode, verify};
+use super::{
+    Algorithm, AlgorithmError, Direction, DominanceTree, PostDominatorTree, WrongNode, verify,
+};
 use crate::graph::reversed::Reversed;
+use crate::graph::search::{Numbering, Search};
+use crate::graph::storage::{Heap, Memory, Stack};
 use crate::graph::{FlowGraph, Id, Node};
 use core::marker::PhantomData;
 
 impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// A tree in which nothing is reachable. It allocates nothing.
+    #[inline]
     pub fn new() -> Self {
         Self {
             shape: Shape::default(),
-            engines: Engines::default(),
+            exits: Exits::default(),
+            engines: None,
             marker: PhantomData,
         }
     }
 
     /// The tree of `graph`, in linear time.
+    #[inline]
     pub fn of(graph: &impl FlowGraph<Node = N>) -> Self {
         let mut tree = Self::new();
-        tree.compute(graph);
-        // A single tree need not hold on to the working memory, which is half of the total.
-        tree.engines = Engines::default();
+        tree.build_once(graph);
         tree
     }
 
     /// Becomes the tree of `graph`, in linear time. Once its buffers have grown to fit the graphs
     /// that it is given, this allocates nothing.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>) {
-        self.search(graph);
-        self.engines.run_linear();
-        self.shape.lay_out(self.engines.search.tree());
+        self.exits.use_default();
+        self.build(graph);
     }
 
     /// Like [`compute`](Self::compute), by the given algorithm.
@@ -43,19 +49,21 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
         graph: &impl FlowGraph<Node = N>,
         algorithm: Algorithm,
     ) -> Result<(), AlgorithmError<N>> {
-        self.search(graph);
+        self.exits.use_default();
+        let engines = self.engines.get_or_insert_default();
+        engines.search::<D>(graph, &mut self.exits, &mut self.shape.numbering);
         let numbering = &self.shape.numbering;
         let outcome = if D::BACKWARD {
-            self.engines.run_reversed(algorithm, numbering)
+            engines.run_reversed(algorithm, numbering)
         } else {
-            self.engines.run(algorithm, graph, numbering)
+            engines.run(algorithm, graph, numbering)
         };
         if let Err(error) = outcome {
             let error = error.map(|v| numbering.node[v].node());
             self.clear();
             return Err(error);
         }
-        self.shape.lay_out(self.engines.search.tree());
+        self.shape.lay_out(engines.search.tree());
         Ok(())
     }
 
@@ -64,7 +72,8 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
         self.shape.clear();
     }
 
-    /// Checks this tree against `graph`, as [`verify`] does for a tree from elsewhere.
+    /// Checks this tree against `graph`, as [`verify`] does for a tree from elsewhere. A tree with
+    /// [chosen exits](DominanceTree::with_exits) is checked against those.
     ///
     /// # Errors
     /// If it is not the tree of `graph`.
@@ -72,38 +81,92 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
         if !D::BACKWARD {
             return verify(graph, |node| self.idom(node));
         }
-        let mut fresh = Self::new();
-        fresh.search(graph);
-        let reversed: &Reversed = &fresh.engines.reversed;
+        let mut engines = Engines::default();
+        engines.search::<D>(graph, &mut self.exits.clone(), &mut Numbering::default());
         let exit = Id::from_index(graph.node_count());
         let claim = |id: Id| {
             let in_tree = id != exit && self.is_reachable(id.node());
             in_tree.then(|| self.idom(id.node()).map_or(exit, Id::of))
         };
         let real = |id: Option<Id>| id.filter(|&id| id != exit).map(Id::node);
-        verify(reversed, claim).map_err(|wrong| WrongNode {
+        verify(&engines.reversed, claim).map_err(|wrong| WrongNode {
             node: wrong.node.node(),
             claimed: real(wrong.claimed),
             actual: real(wrong.actual),
         })
     }
 
+    /// Builds it in working memory that it keeps.
     #[inline]
-    fn search(&mut self, graph: &impl FlowGraph<Node = N>) {
-        let search = &mut self.engines.search;
-        let reversed = &mut self.engines.reversed;
+    fn build(&mut self, graph: &impl FlowGraph<Node = N>) {
+        let engines = self.engines.get_or_insert_default();
+        engines.search::<D>(graph, &mut self.exits, &mut self.shape.numbering);
+        engines.run_linear();
+        self.shape.lay_out(engines.search.tree());
+    }
+
+    /// Builds it in working memory that is gone as soon as it has served.
+    #[inline]
+    fn build_once(&mut self, graph: &impl FlowGraph<Node = N>) {
+        if Stack::suits(graph) {
+            self.build_once_in::<Stack>(graph);
+        } else {
+            self.build_once_in::<Heap>(graph);
+        }
+    }
+
+    #[inline(never)]
+    fn build_once_in<M: Memory>(&mut self, graph: &impl FlowGraph<Node = N>) {
         let numbering = &mut self.shape.numbering;
-        if !D::BACKWARD {
-            return search.run(graph, numbering);
-        }
-        reversed.compute(graph);
-        search.run(reversed, numbering);
-        let has_endless_loop = numbering.len < reversed.live_count();
-        if has_endless_loop {
+        let search = &mut Search::<M>::default();
+        if D::BACKWARD {
+            self.exits
+                .search(graph, &mut Reversed::default(), search, numbering);
+        } else {
             search.run(graph, numbering);
-            reversed.connect_endless_loops(numbering);
-            search.run(reversed, numbering);
         }
+        Linear::<M>::default().find_dominators(search.tree());
+        self.shape.lay_out(search.tree());
+    }
+}
+
+impl<N: Node> PostDominatorTree<N> {
+    /// The tree in which just these nodes lead to the exit, whether or not they have successors.
+    ///
+    /// No edge is invented. A node that reaches none of `exits` is in no tree, so paths through it do
+    /// not count: a branch to a panic then decides nothing. Nor does an exit count that the entry
+    /// cannot reach.
+    ///
+    /// ```
+    /// use lindom::{Graph, PostDominatorTree};
+    ///
+    /// // Node 1 panics, and node 2 returns.
+    /// let graph = Graph::from_edges(3, [(0, 1), (0, 2)]);
+    /// let tree = PostDominatorTree::with_exits(&graph, [2]);
+    /// assert_eq!(tree.idom(0), Some(2));
+    /// assert!(!tree.reaches_exit(1));
+    /// ```
+    ///
+    /// # Panics
+    /// If an exit is not a node of `graph`.
+    pub fn with_exits(
+        graph: &impl FlowGraph<Node = N>,
+        exits: impl IntoIterator<Item = N>,
+    ) -> Self {
+        let mut tree = Self::new();
+        tree.exits.choose(graph.node_count(), exits);
+        tree.build_once(graph);
+        tree
+    }
+
+    /// Becomes the tree [`with_exits`](Self::with_exits), in the memory that it has.
+    pub fn compute_with_exits(
+        &mut self,
+        graph: &impl FlowGraph<Node = N>,
+        exits: impl IntoIterator<Item = N>,
+    ) {
+        self.exits.choose(graph.node_count(), exits);
+        self.build(graph);
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::classic::{Balanced, Compressed, Iterative, SemiNca};
 use super::driver::find_dominators;
+use super::exits::Exits;
 use super::linear::{Heaps, Linear, Tabulated, TwoLevel};
 use super::reducible::Reducible;
-use super::{Algorithm, AlgorithmError};
+use super::{Algorithm, AlgorithmError, Direction};
 use crate::graph::FlowGraph;
 use crate::graph::reversed::Reversed;
 use crate::graph::search::{Numbering, Pre, Search};
@@ -32,6 +33,21 @@ struct Others {
 }
 
 impl Engines {
+    /// Searches `graph` from its entry, or going backward from its `exits`.
+    #[inline]
+    pub fn search<D: Direction>(
+        &mut self,
+        graph: &impl FlowGraph,
+        exits: &mut Exits,
+        numbering: &mut Numbering,
+    ) {
+        if D::BACKWARD {
+            exits.search(graph, &mut self.reversed, &mut self.search, numbering);
+        } else {
+            self.search.run(graph, numbering);
+        }
+    }
+
     pub fn run_linear(&mut self) {
         self.linear.find_dominators(self.search.tree());
     }

@@ -6,6 +6,7 @@ mod certificate;
 mod classic;
 mod driver;
 mod engines;
+mod exits;
 mod linear;
 mod reducible;
 pub(crate) mod sets;

@@ -9,7 +9,7 @@
 //! ```
 
 use crate::graph::search::{Numbering, Pre, SearchTree};
-use crate::graph::storage::Column;
+use crate::graph::storage::{Column, Tiny};
 use crate::graph::{FlowGraph, Id, Node};
 use core::hint::select_unpredictable;
 use core::iter::successors;
@@ -23,6 +23,8 @@ pub(crate) struct Place {
     /// The first number after its subtree.
     pub end: Pre,
     pub depth: u32,
+    /// Its number in reverse postorder of the graph.
+    pub reverse_postorder: u32,
     /// The start of its heavy path, along which each node holds most of its parent's subtree.
     top: Pre,
 }
@@ -31,7 +33,7 @@ pub(crate) struct Place {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Shape {
     pub numbering: Numbering,
-    places: Column<Pre, Place>,
+    places: Column<Pre, Place, Tiny>,
 }
 
 impl Shape {
@@ -49,8 +51,7 @@ impl Shape {
             visits[visit.parent].size += visit.size;
         }
 
-        self.places.make_room(len);
-        let places = self.places.prefix_mut(len);
+        let places = self.places.make_room(len);
         let nodes = self.numbering.node.prefix_mut(len);
         let numbers = &mut *self.numbering.number;
         visits[Pre::ROOT].place_at(Pre::ROOT);
@@ -58,7 +59,8 @@ impl Shape {
             end: Pre(len as u32),
             ..Place::default()
         };
-        for &node in self.numbering.postorder.prefix(len - 1).iter().rev() {
+        let below_root = self.numbering.postorder.prefix(len - 1).iter().rev();
+        for (reverse_postorder, &node) in (1..).zip(below_root) {
             let v = numbers[node.to_index()];
             let size = visits[v].size;
             let idom = visits[v].parent;
@@ -74,19 +76,19 @@ impl Shape {
                 parent,
                 end: Pre(here.0 + size),
                 depth: above.depth + 1,
+                reverse_postorder,
                 top: select_unpredictable(is_heavy, above.top, here),
             };
         }
     }
 
-    /// Copies `other` into this shape's own memory.
+    /// Copies `other` into this shape's own memory, without the graph's postorder.
     pub fn copy_from(&mut self, other: &Self) {
         let ours = &mut self.numbering;
         let theirs = &other.numbering;
         ours.len = theirs.len;
         ours.number.copy_from(&theirs.number);
         ours.node.copy_from(theirs.node.prefix(theirs.len));
-        ours.postorder.copy_from(theirs.postorder());
         self.places.copy_from(other.places.prefix(theirs.len));
     }
 
@@ -122,11 +124,14 @@ impl Shape {
         self.numbering.node[v].node()
     }
 
-    /// The successors of `v` in `graph`.
+    /// The tree as bare slices, for a hot loop.
     #[inline]
-    pub fn targets(&self, graph: &impl FlowGraph, v: Pre) -> impl Iterator<Item = Pre> {
-        let successors = graph.successors(self.node(v));
-        successors.map(|successor| self.numbering.number[Id::of(successor)])
+    pub fn view(&self) -> View<'_> {
+        View {
+            numbers: &self.numbering.number,
+            nodes: self.numbering.node.prefix(self.len()),
+            places: self.places.prefix(self.len()),
+        }
     }
 
     #[inline]
@@ -183,5 +188,57 @@ impl Index<Pre> for Shape {
     #[inline]
     fn index(&self, v: Pre) -> &Place {
         &self.places[v]
+    }
+}
+
+/// A [`Shape`] that need not ask at each step whether its columns are in place or on the heap.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    numbers: &'a [Pre],
+    nodes: &'a [Id],
+    places: &'a [Place],
+}
+
+impl View<'_> {
+    #[inline]
+    pub fn len(self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub fn nodes(self) -> impl DoubleEndedIterator<Item = Pre> + use<> {
+        (0..self.len() as u32).map(Pre)
+    }
+
+    #[inline]
+    pub fn node<N: Node>(self, v: Pre) -> N {
+        self.nodes[v.to_index()].node()
+    }
+
+    /// `Pre::NONE` for a node of the graph that is not in the tree.
+    #[inline]
+    pub fn number(self, node: impl Node) -> Pre {
+        self.numbers[node.to_index()]
+    }
+
+    #[inline]
+    pub fn parent(self, v: Pre) -> Option<Pre> {
+        (v != Pre::ROOT).then(|| self[v].parent)
+    }
+
+    /// The numbers of the successors of `v` in `graph`.
+    #[inline]
+    pub fn targets(self, graph: &impl FlowGraph, v: Pre) -> impl Iterator<Item = Pre> {
+        let successors = graph.successors(self.node(v));
+        successors.map(move |successor| self.number(successor))
+    }
+}
+
+impl Index<Pre> for View<'_> {
+    type Output = Place;
+
+    #[inline]
+    fn index(&self, v: Pre) -> &Place {
+        &self.places[v.to_index()]
     }
 }

@@ -76,7 +76,7 @@ fn agrees_with_model(forest: impl Forest) {
     let random = sizes.map(|size| random_graph(&mut rng, size));
     let families = FAMILIES.iter().map(|name| family(name, 700));
     for graph in all_graphs(3).chain(random).chain(families) {
-        let mut search = Search::default();
+        let mut search = <Search>::default();
         let mut numbering = Numbering::default();
         search.run(&graph, &mut numbering);
         let mut search = search.tree();

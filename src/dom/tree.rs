@@ -1,9 +1,11 @@
 //! The questions that a dominator or post-dominator tree answers.
 
 use super::engines::Engines;
+use super::exits::Exits;
 use super::shape::Shape;
 use crate::graph::Node;
 use crate::graph::search::Pre;
+use alloc::boxed::Box;
 use core::iter::successors;
 use core::{fmt, marker::PhantomData};
 
@@ -28,7 +30,8 @@ pub type DominatorTree<N> = DominanceTree<N, Forward>;
 ///
 /// One virtual exit follows each node without successors, and one node of each endless loop, so
 /// every node that the entry reaches is in the tree. No query returns that exit: the nodes just
-/// below it are the [`roots`](DominanceTree::roots), and have no `idom`.
+/// below it are the [`roots`](DominanceTree::roots), and have no `idom`. To choose the
+/// exits yourself, see [`with_exits`](DominanceTree::with_exits).
 ///
 /// ```
 /// use lindom::{Graph, PostDominatorTree};
@@ -47,7 +50,9 @@ pub type PostDominatorTree<N> = DominanceTree<N, Backward>;
 #[derive(Clone)]
 pub struct DominanceTree<N, D> {
     pub(crate) shape: Shape,
-    pub(super) engines: Engines,
+    pub(super) exits: Exits,
+    /// The working memory of `compute`.
+    pub(super) engines: Option<Box<Engines>>,
     pub(super) marker: PhantomData<fn() -> (N, D)>,
 }
 
@@ -83,7 +88,8 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     /// How many nodes at the top are not the user's: the virtual exit, or none.
     const HIDDEN: u32 = D::BACKWARD as u32;
 
-    /// Whether the entry reaches `node`. O(1).
+    /// Whether `node` is in the tree: the entry reaches it, and it reaches an exit if those were
+    /// [chosen](DominanceTree::with_exits). O(1).
     #[inline]
     pub fn is_reachable(&self, node: N) -> bool {
         self.number(node).is_some()
@@ -167,6 +173,12 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
         nodes.skip(Self::HIDDEN as usize).map(|id| id.node())
     }
 
+    /// Where `node` stands in [`reverse_postorder`](Self::reverse_postorder), from 0. O(1).
+    #[inline]
+    pub fn reverse_postorder_number(&self, node: N) -> Option<usize> {
+        Some((self.shape[self.number(node)?].reverse_postorder - Self::HIDDEN) as usize)
+    }
+
     #[inline]
     fn number(&self, node: N) -> Option<Pre> {
         self.shape.number(node).filter(|v| v.0 >= Self::HIDDEN)
@@ -175,6 +187,14 @@ impl<N: Node, D: Direction> DominanceTree<N, D> {
     #[inline]
     fn visible(&self, v: Pre) -> Option<N> {
         (v.0 >= Self::HIDDEN).then(|| self.shape.node(v))
+    }
+}
+
+impl<N: Node> PostDominatorTree<N> {
+    /// Whether `node` is in the tree, and has a path to a real exit. If it is in the tree and has
+    /// none, it is in an endless loop or leads only to such loops. O(1).
+    pub fn reaches_exit(&self, node: N) -> bool {
+        self.is_reachable(node) && !self.exits.is_trapped(node)
     }
 }
 

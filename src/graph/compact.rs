@@ -98,6 +98,12 @@ impl Graph {
         Self { compact }
     }
 
+    /// The target of an edge, in constant time.
+    #[cfg(feature = "filetest")]
+    pub(crate) fn successor(&self, node: u32, index: usize) -> u32 {
+        self.compact.successors[node][index]
+    }
+
     /// The same graph, entered at `entry`.
     ///
     /// # Panics

@@ -6,6 +6,7 @@ mod interned;
 mod path;
 #[cfg(feature = "petgraph")]
 mod petgraph;
+pub(crate) mod predecessors;
 pub(crate) mod reversed;
 pub(crate) mod search;
 pub(crate) mod storage;

@@ -1,56 +1,37 @@
 //! The reachable part of a graph, reversed and entered at a virtual exit.
 
+use super::predecessors::Predecessors;
 use super::search::Numbering;
-use super::storage::{Chains, Column};
+use super::storage::{Column, Heap, Memory};
 use super::{FlowGraph, Id, Node};
 use alloc::vec::Vec;
 
 /// The graph whose dominators are another's post-dominators. The exit is the last node.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Reversed {
+pub(crate) struct Reversed<M: Memory = Heap> {
     exit: Id,
-    targets: Chains<Id, Id>,
-    /// The nodes that the original entry reaches.
-    reached: Vec<Id>,
+    edges: Predecessors<M>,
     is_flooded: Column<Id, bool>,
     stack: Vec<Id>,
     candidates: Vec<Id>,
 }
 
-impl Reversed {
-    /// Reverses `graph`, with an edge from the exit to each node that has no successors.
-    pub fn compute<G: FlowGraph>(&mut self, graph: &G) {
-        assert!(graph.node_count() < u32::MAX as usize - 1, "too many nodes");
+impl<M: Memory> Reversed<M> {
+    /// Reverses `graph`, with an edge from the exit to each of `exits` that the entry reaches. By
+    /// default those are the nodes without successors.
+    pub fn compute<G: FlowGraph>(&mut self, graph: &G, exits: Option<&[Id]>) {
+        self.edges.compute(graph, exits.is_none());
         self.exit = Id::from_index(graph.node_count());
-        self.targets.reset(graph.node_count() + 1);
-        self.reached.clear();
-        let Some(entry) = graph.entry().map(Id::of) else {
-            return;
-        };
-
-        // A breadth-first search, in which a node is new while no edge leads to it.
-        self.reached.push(entry);
-        let mut done = 0;
-        while let Some(&node) = self.reached.get(done) {
-            done += 1;
-            let mut has_successors = false;
-            for successor in graph.successors(node.node()).map(Id::of) {
-                assert!(successor < self.exit, "an edge leaves the graph");
-                if self.targets.is_empty(successor) && successor != entry {
-                    self.reached.push(successor);
-                }
-                self.targets.push(successor, node);
-                has_successors = true;
-            }
-            if !has_successors {
-                self.targets.push(self.exit, node);
+        for &node in exits.unwrap_or_default() {
+            if node < self.exit && self.edges.is_reached(node.to_index()) {
+                self.edges.sources.push(self.exit, node);
             }
         }
     }
 
     /// How many nodes the exit will reach once endless loops are connected, itself included.
     pub fn live_count(&self) -> usize {
-        self.reached.len() + 1
+        self.edges.reached.len() + 1
     }
 
     /// Connects each strongly connected region without a way out to the exit, through the node
@@ -69,7 +50,7 @@ impl Reversed {
         self.restart_floods();
         while let Some(node) = self.candidates.pop() {
             if self.flood(node) {
-                self.targets.push(self.exit, node);
+                self.edges.sources.push(self.exit, node);
             }
         }
     }
@@ -86,14 +67,14 @@ impl Reversed {
         while let Some(node) = self.stack.pop() {
             if !self.is_flooded[node] {
                 self.is_flooded[node] = true;
-                self.stack.extend(self.targets.get(node));
+                self.stack.extend(self.edges.sources.get(node));
             }
         }
         is_new
     }
 }
 
-impl FlowGraph for Reversed {
+impl<M: Memory> FlowGraph for Reversed<M> {
     type Node = Id;
 
     fn entry(&self) -> Option<Id> {
@@ -106,6 +87,6 @@ impl FlowGraph for Reversed {
 
     #[inline]
     fn successors(&self, node: Id) -> impl Iterator<Item = Id> {
-        self.targets.get(node)
+        self.edges.sources.get(node)
     }
 }

@@ -13,7 +13,7 @@ use core::any::Any;
 use core::fmt;
 
 /// An edge into a block.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Incoming {
     pub from: Block,
     /// Its place among the edges of `from`.

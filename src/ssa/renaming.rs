@@ -7,9 +7,10 @@
 use super::accesses::{Accesses, Summary};
 use super::answers::{Answers, Definition, InputData, Phi, VariableId, WriteId};
 use crate::FlowGraph;
-use crate::analysis::phis::Placer;
+use crate::analysis::phis::{PlacementGraph, Placer};
 use crate::dom::shape::Shape;
 use crate::graph::search::Pre;
+use crate::graph::storage::Heap;
 use cranelift_entity::EntityRef;
 
 /// Where phis are put.
@@ -28,6 +29,7 @@ pub enum Form {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Renaming {
     summary: Summary<Pre>,
+    graph: PlacementGraph<Heap>,
     placer: Placer,
 }
 
@@ -49,7 +51,8 @@ impl Renaming {
                 continue;
             }
             if !has_placer {
-                self.placer.compute(graph, tree);
+                self.graph.compute(graph, tree);
+                self.placer.reset(tree);
                 has_placer = true;
             }
             self.place(tree, form);
@@ -82,8 +85,12 @@ impl Renaming {
         let writers = self.summary.writers.iter().copied();
         let readers = self.summary.exposed_reads.iter().map(|read| read.block);
         match form {
-            Form::Pruned => self.placer.place_pruned(tree, writers, readers),
-            Form::Minimal | Form::SemiPruned => self.placer.place(tree, writers, |_| true),
+            Form::Pruned => self
+                .placer
+                .place_pruned(tree, &self.graph, writers, readers),
+            Form::Minimal | Form::SemiPruned => {
+                self.placer.place(tree, &self.graph, writers, |_| true)
+            }
         }
     }
 
@@ -108,7 +115,7 @@ impl Renaming {
             answers.reads[exposed.read] = at_start(exposed.block).unwrap_or(Definition::Undefined);
         }
         for &block in phi_blocks.iter() {
-            let inputs = self.placer.edges.entering(block).map(|edge| InputData {
+            let inputs = self.graph.edges.entering(block).map(|edge| InputData {
                 from: tree.node(edge.from),
                 index: edge.index,
                 value: at_end(edge.from).unwrap_or(Definition::Undefined),

@@ -1,13 +1,14 @@
 //! The branches that control a growing set of nodes, as dead code elimination needs them.
 //!
-//! Each node that turns out to be live makes the branches that control it live. With small
-//! frontiers those are simply listed. But in a nest of loops many nodes have the same many
+//! Each node that turns out to be live makes the branches that control it live. Where they
+//! are few, they are simply listed. But in a nest of loops many nodes have the same many
 //! branches, so there each edge must be reported only once.
 
-use super::reversed::{ReversedEdges, reversed_predecessors};
+use super::reversed::ReversedEdges;
+use super::stored::StoredControl;
 use crate::analysis::index::crossings::{Crossings, Report};
-use crate::analysis::index::stored::StoredFrontiers;
 use crate::graph::search::Pre;
+use crate::graph::storage::Heap;
 use crate::{FlowGraph, Node, PostDominatorTree};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -15,7 +16,7 @@ use core::ops::Range;
 /// Adding all nodes takes O(m log m) time, however large the relation is.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ControlClosure {
-    stored: StoredFrontiers,
+    stored: StoredControl<Heap>,
     is_stored: bool,
     reversed: ReversedEdges,
     crossings: Crossings,
@@ -29,9 +30,7 @@ impl ControlClosure {
         tree: &PostDominatorTree<N>,
     ) {
         let tree = &tree.shape;
-        self.is_stored = self
-            .stored
-            .compute(tree, |v| reversed_predecessors(graph, tree, v));
+        self.is_stored = self.stored.compute(graph, tree);
         if !self.is_stored {
             self.reversed.compute(graph, tree);
             self.crossings
@@ -51,8 +50,8 @@ impl ControlClosure {
         let tree = &tree.shape;
         let Some(x) = tree.number(node) else { return };
         if self.is_stored {
-            for branch in self.stored.frontier(x) {
-                report(tree.node(branch));
+            for branch in self.stored.branches(Some(x)) {
+                report(tree.node(branch.from));
             }
         } else {
             let range = self.crossings.range(tree, x);

@@ -9,7 +9,9 @@ mod stored;
 use crate::analysis::index::answer::Answer;
 use crate::dom::shape::Shape;
 use crate::graph::search::Pre;
+use crate::graph::storage::Tiny;
 use crate::{FlowGraph, Node, PostDominatorTree};
+use alloc::boxed::Box;
 pub(crate) use closure::ControlClosure;
 
 use core::iter::successors;
@@ -24,6 +26,10 @@ use stored::StoredControl;
 /// takes time proportional to its answer. Answers have no repeats, and come in an unspecified but
 /// deterministic order. A node that always runs depends on nothing.
 ///
+/// On a tree [with chosen exits](crate::dom::DominanceTree::with_exits), this is the control
+/// dependence of the graph without the nodes that reach no exit. Those depend on nothing, and an edge
+/// into one controls nothing. An edge out of an exit controls what runs only if control goes on.
+///
 /// ```
 /// use lindom::{Graph, PostDominatorTree, analysis::ControlDependence};
 ///
@@ -36,25 +42,27 @@ use stored::StoredControl;
 #[derive(Clone, Debug)]
 pub struct ControlDependence<N> {
     tree: Shape,
-    stored: StoredControl,
-    indexed: IndexedControl,
+    stored: StoredControl<Tiny>,
+    indexed: Option<Box<IndexedControl>>,
     pub(super) is_stored: bool,
     marker: PhantomData<fn() -> N>,
 }
 
 impl<N: Node> ControlDependence<N> {
     /// The control dependence of no graph.
+    #[inline]
     pub fn new() -> Self {
         Self {
             tree: Shape::default(),
             stored: StoredControl::default(),
-            indexed: IndexedControl::default(),
+            indexed: None,
             is_stored: true,
             marker: PhantomData,
         }
     }
 
     /// The control dependence of `graph`, whose post-dominator tree is `tree`.
+    #[inline]
     pub fn of(graph: &impl FlowGraph<Node = N>, tree: &PostDominatorTree<N>) -> Self {
         let mut control = Self::new();
         control.compute(graph, tree);
@@ -78,7 +86,9 @@ impl<N: Node> ControlDependence<N> {
         tree: &PostDominatorTree<N>,
     ) {
         self.tree.copy_from(&tree.shape);
-        self.indexed.compute(graph, &tree.shape);
+        self.indexed
+            .get_or_insert_default()
+            .compute(graph, &tree.shape);
         self.is_stored = false;
     }
 
@@ -101,10 +111,9 @@ impl<N: Node> ControlDependence<N> {
     /// The edges that control `node`, as source and target. Parallel edges count as one.
     pub fn controlling_edges(&self, node: N) -> impl Iterator<Item = (N, N)> {
         let v = self.number(node);
-        let edges = if self.is_stored {
-            Answer::Stored(self.stored.edges(v))
-        } else {
-            Answer::Indexed(self.indexed.edges(&self.tree, v))
+        let edges = match self.indexed() {
+            None => Answer::Stored(self.stored.edges(v)),
+            Some(indexed) => Answer::Indexed(indexed.edges(&self.tree, v)),
         };
         edges.map(|edge| (self.tree.node(edge.from), self.tree.node(edge.to)))
     }
@@ -113,10 +122,9 @@ impl<N: Node> ControlDependence<N> {
     #[inline]
     pub fn controlling_nodes(&self, node: N) -> impl Iterator<Item = N> {
         let v = self.number(node);
-        let edges = if self.is_stored {
-            Answer::Stored(self.stored.branches(v))
-        } else {
-            Answer::Indexed(self.indexed.branches(&self.tree, v))
+        let edges = match self.indexed() {
+            None => Answer::Stored(self.stored.branches(v)),
+            Some(indexed) => Answer::Indexed(indexed.branches(&self.tree, v)),
         };
         edges.map(|edge| self.tree.node(edge.from))
     }
@@ -126,23 +134,24 @@ impl<N: Node> ControlDependence<N> {
         let (Some(a), Some(b)) = (self.number(a), self.number(b)) else {
             return false;
         };
-        if self.is_stored {
-            self.stored.set(a) == self.stored.set(b)
-        } else {
-            self.indexed.class(a) == self.indexed.class(b)
+        match self.indexed() {
+            None => self.stored.set(a) == self.stored.set(b),
+            Some(indexed) => indexed.class(a) == indexed.class(b),
         }
     }
 
     /// The nodes that the same edges control as `node`, itself included.
     pub fn equivalents(&self, node: N) -> impl Iterator<Item = N> {
-        let class = self.number(node).map(|v| {
-            if self.is_stored {
-                Answer::Stored(self.stored.equivalents(v))
-            } else {
-                Answer::Indexed(self.indexed.equivalents(v))
-            }
+        let class = self.number(node).map(|v| match self.indexed() {
+            None => Answer::Stored(self.stored.equivalents(v)),
+            Some(indexed) => Answer::Indexed(indexed.equivalents(v)),
         });
         class.into_iter().flatten().map(|v| self.tree.node(v))
+    }
+
+    #[inline]
+    fn indexed(&self) -> Option<&IndexedControl> {
+        self.indexed.as_deref().filter(|_| !self.is_stored)
     }
 
     #[inline]

@@ -6,18 +6,7 @@ use crate::graph::search::Pre;
 use crate::graph::storage::Lists;
 use alloc::vec::Vec;
 
-/// The predecessors of `v` in the reversed graph, which are its own successors. Edges from the
-/// virtual exit are left out: they are no branches of the user's.
-#[inline]
-pub(super) fn reversed_predecessors(
-    graph: &impl FlowGraph,
-    tree: &Shape,
-    v: Pre,
-) -> impl Iterator<Item = Pre> {
-    let successors = (v != Pre::ROOT).then(|| tree.targets(graph, v));
-    successors.into_iter().flatten()
-}
-
+/// Edges from the virtual exit are left out: they are no branches of the user's.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ReversedEdges {
     ungrouped: Vec<(Pre, Pre)>,
@@ -27,8 +16,8 @@ pub(super) struct ReversedEdges {
 impl ReversedEdges {
     pub fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape) {
         self.ungrouped.clear();
-        for to in tree.nodes() {
-            for from in reversed_predecessors(graph, tree, to) {
+        for to in tree.below_root() {
+            for from in tree.numbers(graph.successors(tree.node(to))) {
                 self.ungrouped.push((from, to));
             }
         }

@@ -16,12 +16,12 @@
 //! So two nodes have equal sets just if they have the same list. A nest of loops makes the paths
 //! quadratic in total, and so the walks have a linear budget.
 
-use crate::FlowGraph;
-use crate::dom::shape::Shape;
+use crate::dom::shape::{Shape, View};
 use crate::graph::search::Pre;
-use crate::graph::storage::{Chains, Column};
-use alloc::vec::Vec;
-use core::iter::from_fn;
+use crate::graph::storage::{Buffer, Column, Memory};
+use crate::{FlowGraph, Node};
+use core::iter::{from_fn, successors};
+use core::mem::replace;
 
 /// The budget: how many steps along paths each node pays for.
 const STEPS_PER_NODE: usize = 8;
@@ -49,86 +49,61 @@ struct Link {
     other_sources: Set,
     /// The latest set that was made from this one and one more edge.
     extended: Set,
+    /// The first node that has this set, or the root for none.
+    first_member: Pre,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Member {
+    set: Set,
+    /// The next node with the same set, or the root for none.
+    next: Pre,
+    /// The latest source of an edge into it. It tells a parallel edge.
+    entered_from: Pre,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct StoredControl {
-    sets: Column<Pre, Set>,
-    links: Vec<Link>,
-    members: Chains<Set, Pre>,
-    /// By target, the latest source. It tells a parallel edge.
-    entered_from: Column<Pre, Pre>,
+pub(super) struct StoredControl<M: Memory> {
+    members: Column<Pre, Member, M>,
+    links: M::Nodes<Link>,
 }
 
-impl StoredControl {
+impl<M: Memory> StoredControl<M> {
     /// Returns whether the sets fit the budget. If not, they are incomplete.
     pub fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape) -> bool {
-        self.sets.reset(tree.len(), EMPTY);
-        self.entered_from.reset(tree.len(), Pre::ROOT);
-        self.links.clear();
+        let tree = tree.view();
+        self.members.reset(tree.len(), Member::default());
+        self.links.clear_for(tree.len());
         self.links.push(Link::default());
+        let members = &mut *self.members;
 
         let mut steps = 0;
-        for from in tree.below_root() {
+        for from in (1..tree.len() as u32).map(Pre) {
             let stop = tree[from].parent;
             for to in tree.targets(graph, from) {
-                if to == stop || self.entered_from[to] == from {
+                if to == stop || to == Pre::NONE || members[to.to_index()].entered_from == from {
                     continue;
                 }
-                self.entered_from[to] = from;
+                members[to.to_index()].entered_from = from;
                 steps += (tree[to].depth - tree[stop].depth) as usize;
                 if steps > STEPS_PER_NODE * tree.len() || steps >= u32::MAX as usize {
                     return false;
                 }
-                self.add_edge(tree, Branch { from, to }, stop);
+                add_edge(&mut self.links, members, tree, Branch { from, to });
             }
         }
 
-        self.members.reset(self.links.len());
-        for v in tree.below_root() {
-            self.members.push(self.sets[v], v);
+        let links = &mut *self.links;
+        for v in (1..tree.len() as u32).map(Pre) {
+            let member = &mut members[v.to_index()];
+            member.next = replace(&mut links[member.set.to_index()].first_member, v);
         }
         true
     }
 
     #[inline]
-    fn add_edge(&mut self, tree: &Shape, edge: Branch, stop: Pre) {
-        let first_new = Set(self.links.len() as u32);
-        let mut v = edge.to;
-        while v != stop {
-            let rest = self.sets[v];
-            let link = self.link(rest);
-            self.sets[v] = if link.extended >= first_new {
-                link.extended
-            } else {
-                self.extend(rest, edge)
-            };
-            v = tree[v].parent;
-        }
-    }
-
-    #[inline]
-    fn extend(&mut self, rest: Set, edge: Branch) -> Set {
-        let set = Set(self.links.len() as u32);
-        let next = &mut self.links[rest.0 as usize];
-        next.extended = set;
-        let other_sources = if next.edge.from == edge.from {
-            next.other_sources
-        } else {
-            rest
-        };
-        self.links.push(Link {
-            edge,
-            rest,
-            other_sources,
-            extended: EMPTY,
-        });
-        set
-    }
-
-    #[inline]
     pub fn set(&self, v: Pre) -> Set {
-        self.sets[v]
+        self.members[v].set
     }
 
     #[inline]
@@ -143,7 +118,8 @@ impl StoredControl {
     }
 
     pub fn equivalents(&self, v: Pre) -> impl Iterator<Item = Pre> {
-        self.members.get(self.sets[v])
+        let first = self.link(self.set(v)).first_member;
+        successors(Some(first), |&v| Some(self.members[v].next)).take_while(|&v| v != Pre::ROOT)
     }
 
     #[inline]
@@ -153,7 +129,7 @@ impl StoredControl {
 
     #[inline]
     fn follow(&self, v: Option<Pre>, next: impl Fn(Link) -> Set) -> impl Iterator<Item = Branch> {
-        let mut set = v.map_or(EMPTY, |v| self.sets[v]);
+        let mut set = v.map_or(EMPTY, |v| self.set(v));
         from_fn(move || {
             if set == EMPTY {
                 return None;
@@ -163,4 +139,41 @@ impl StoredControl {
             Some(link.edge)
         })
     }
+}
+
+/// Adds `edge` to the set of each node that it controls.
+#[inline]
+fn add_edge(links: &mut impl Buffer<Link>, members: &mut [Member], tree: View, edge: Branch) {
+    let first_new = Set(links.len() as u32);
+    let stop = tree[edge.from].parent;
+    let mut v = edge.to;
+    while v != stop {
+        let set = &mut members[v.to_index()].set;
+        let extended = links[set.to_index()].extended;
+        *set = if extended >= first_new {
+            extended
+        } else {
+            extend(links, *set, edge)
+        };
+        v = tree[v].parent;
+    }
+}
+
+#[inline]
+fn extend(links: &mut impl Buffer<Link>, rest: Set, edge: Branch) -> Set {
+    let set = Set(links.len() as u32);
+    let next = &mut links[rest.to_index()];
+    next.extended = set;
+    let other_sources = if next.edge.from == edge.from {
+        next.other_sources
+    } else {
+        rest
+    };
+    links.push(Link {
+        edge,
+        rest,
+        other_sources,
+        ..Link::default()
+    });
+    set
 }

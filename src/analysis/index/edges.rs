@@ -1,9 +1,9 @@
 //! A graph's edges in the numbers of its dominator tree, by target.
 
 use crate::dom::shape::Shape;
+use crate::graph::FlowGraph;
 use crate::graph::search::Pre;
-use crate::graph::storage::Chains;
-use crate::graph::{FlowGraph, Id};
+use crate::graph::storage::{Chains, Memory};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
@@ -15,17 +15,22 @@ pub(crate) struct Edge {
 
 /// The edges between reachable nodes.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Edges {
-    by_target: Chains<Pre, Edge>,
+pub(crate) struct Edges<M: Memory> {
+    by_target: Chains<Pre, Edge, M>,
 }
 
-impl Edges {
-    pub fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape) {
+impl<M: Memory> Edges<M> {
+    /// It shows each edge to `visit` on the way, by source in preorder.
+    #[inline]
+    pub fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape, mut visit: impl FnMut(Edge)) {
         self.by_target.reset(tree.len());
+        let mut by_target = self.by_target.writer();
+        let tree = tree.view();
         for from in tree.nodes() {
-            for (index, target) in (0..).zip(graph.successors(tree.node(from))) {
-                let to = tree.numbering.number[Id::of(target)];
-                self.by_target.push(to, Edge { from, to, index });
+            for (index, to) in (0..).zip(tree.targets(graph, from)) {
+                let edge = Edge { from, to, index };
+                by_target.push(to, edge);
+                visit(edge);
             }
         }
     }

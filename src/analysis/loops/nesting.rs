@@ -5,10 +5,11 @@
 //! header. An edge can lie in a loop only if both of its ends descend from the header. It stays
 //! hidden until then, which keeps it from being looked at once for each loop that it enters.
 
-use super::search::LoopSearch;
+use super::headers::Visit;
 use crate::dom::sets::DisjointSets;
 use crate::graph::search::Pre;
 use crate::graph::storage::{Chains, Lists};
+use crate::graph::{Id, Node};
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +22,7 @@ struct Edge {
 pub(super) struct Nesting {
     path: Vec<Pre>,
     keyed_edges: Vec<(Pre, Edge)>,
-    /// The edges by the nearest common ancestor of their ends in the search tree.
+    /// The edges by the nearest common ancestor of their ends in the tree.
     edges_at: Lists<Pre, Edge>,
     /// Collapses each loop found so far into its header.
     loops: DisjointSets<Pre>,
@@ -31,51 +32,54 @@ pub(super) struct Nesting {
 }
 
 impl Nesting {
-    /// Sets the header of each of the visits of `search`.
-    pub fn compute(&mut self, search: &mut LoopSearch) {
-        self.group_edges(search);
-        self.loops.reset(search.len());
-        self.incoming.reset(search.len());
-        for header in (1..search.len() as u32).rev().map(Pre) {
-            search.visits[header].header = Pre::ROOT;
+    /// Sets the header of each of the `visits`, whose edges lead to `targets`. `visit_of` gives a node's place
+    /// among them.
+    pub fn compute(&mut self, visits: &mut [Visit], targets: &[Id], visit_of: impl Fn(Id) -> Pre) {
+        self.group_edges(visits, targets, visit_of);
+        self.loops.reset(visits.len());
+        self.incoming.reset(visits.len());
+        for header in (1..visits.len() as u32).rev().map(Pre) {
+            visits[header.to_index()].header = Pre::ROOT;
             for edge in &self.edges_at[header] {
                 self.incoming.push(self.loops.find(edge.to), edge.from);
             }
-            self.collapse_loop(search, header);
+            self.collapse_loop(visits, header);
         }
     }
 
-    fn collapse_loop(&mut self, search: &mut LoopSearch, header: Pre) {
+    fn collapse_loop(&mut self, visits: &mut [Visit], header: Pre) {
         self.worklist.push(header);
         while let Some(member) = self.worklist.pop() {
             while let Some(source) = self.incoming.pop(member) {
                 let source = self.loops.find(source);
                 if source != header {
                     self.loops.union(header, source);
-                    search.visits[source].header = header;
+                    visits[source.to_index()].header = header;
                     self.worklist.push(source);
                 }
             }
         }
     }
 
-    fn group_edges(&mut self, search: &LoopSearch) {
+    fn group_edges(&mut self, visits: &[Visit], targets: &[Id], visit_of: impl Fn(Id) -> Pre) {
         self.keyed_edges.clear();
         self.path.clear();
-        for from in (0..search.len() as u32).map(Pre) {
+        for from in (1..visits.len() as u32).map(Pre) {
             while let Some(&last) = self.path.last()
-                && search.visits[last].end <= from
+                && visits[last.to_index()].end <= from
             {
                 self.path.pop();
             }
             self.path.push(from);
-            for to in search.targets(from) {
-                // The target is a descendant, or else the earlier ancestors are its own too.
+            for &node in &targets[visits[from.to_index()].edges()] {
+                let to = visit_of(node);
+                // An earlier target shares the earlier ancestors. An edge to a later one may show at
+                // its source: no header after that is an ancestor of both.
                 let shared = self.path.partition_point(|&ancestor| ancestor <= to);
                 let meeting = self.path[shared - 1];
                 self.keyed_edges.push((meeting, Edge { from, to }));
             }
         }
-        self.edges_at.group(search.len(), &self.keyed_edges);
+        self.edges_at.group(visits.len(), &self.keyed_edges);
     }
 }

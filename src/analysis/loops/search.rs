@@ -1,166 +1,153 @@
-//! One depth-first search that also finds each node's loop header, after Wei, Mao, Zou and Chen.
-//!
-//! A node is in the loop of each ancestor that it can reach without passing an earlier one. So
-//! when an edge is followed or backed over, its source takes on the headers of its target that are
-//! still on the search's path.
-//!
-//! ```text
-//!   1 -> 2 -> 3 -> 4      At 4, the edge to 2 makes 2 its header. The edge to 1 then goes in
-//!   ^    ^         |      behind that: 2 gets the header 1. Backing up, 3 takes the header of 4.
-//!   '----'---------'
-//! ```
-//!
-//! The invariant: from any node, the headers found so far form one chain, from the innermost out.
-//! Merging two chains takes a step or two on real code, but deep nests can make it quadratic. So
-//! the steps have a linear budget, and [`Nesting`](super::nesting::Nesting) takes over past it.
+//! One depth-first search that also finds the [`headers`](super::headers) of Havlak's loops.
 
+use super::headers::{Outcome, STEPS_PER_EDGE, Visit, join_loop};
 use crate::graph::search::Pre;
-use crate::graph::storage::{Column, Lists};
-use crate::graph::{FlowGraph, Id};
-use alloc::vec::Vec;
+use crate::graph::storage::{Buffer, Column, Memory};
+use crate::graph::{FlowGraph, Id, Node};
+use core::iter::from_fn;
+use core::mem::replace;
 
-/// The budget: how many steps along chains of headers each edge pays for.
-const STEPS_PER_EDGE: usize = 4;
-
+/// Where the search stands at one node.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Visit {
-    pub node: Id,
-    /// The header of the innermost loop that this node is in and does not head, or else the root.
-    pub header: Pre,
-    /// The first number after its descendants, or `Pre::NONE` while it is on the path.
-    pub end: Pre,
-    pub is_header: bool,
-}
-
-/// A node on the path, with the edges that it has yet to follow.
-#[derive(Clone, Copy, Debug)]
 struct Frame {
-    v: Pre,
+    parent: Pre,
     next_edge: u32,
-    end_edge: u32,
+    /// The node that was finished just before it, or the root for none.
+    finished_before: Pre,
 }
 
-/// Its root is a virtual node before the entry, so that the entry too can head a loop.
 #[derive(Clone, Debug, Default)]
-pub(super) struct LoopSearch {
-    pub number: Column<Id, Pre>,
-    pub visits: Column<Pre, Visit>,
-    pub successors: Lists<Pre, Id>,
-    pub postorder: Vec<Pre>,
-    pub found_loop: bool,
-    path: Vec<Frame>,
-    steps: usize,
+pub(super) struct LoopSearch<M: Memory> {
+    pub number: Column<Id, Pre, M>,
+    frames: Column<Pre, Frame, M>,
 }
 
-impl LoopSearch {
-    /// Returns whether the headers are complete. Everything else always is.
-    pub fn run<G: FlowGraph>(&mut self, graph: &G) -> bool {
-        self.start(graph.node_count());
-        let mut within_budget = true;
-        let mut frame = self.enter(Id::default(), graph.entry().into_iter());
-        loop {
-            let target = if frame.next_edge < frame.end_edge {
-                let node = self.successors.item(frame.next_edge);
-                frame.next_edge += 1;
-                if self.number[node] == Pre::NONE {
-                    self.path.push(frame);
-                    frame = self.enter(node, graph.successors(node.node()));
-                    self.number[node] = frame.v;
-                    continue;
-                }
-                self.number[node]
-            } else {
-                let child = frame.v;
-                self.visits[child].end = Pre(self.len() as u32);
-                self.postorder.push(child);
-                let Some(parent) = self.path.pop() else {
-                    return within_budget;
-                };
-                frame = parent;
-                child
-            };
+impl<M: Memory> LoopSearch<M> {
+    /// `visits` has room for all nodes and the root. A node's `end` is `Pre::NONE` while it is on
+    /// the path.
+    pub fn run<G: FlowGraph>(
+        &mut self,
+        graph: &G,
+        visits: &mut [Visit],
+        targets: &mut M::Edges<Id>,
+    ) -> Outcome {
+        self.number.reset(graph.node_count(), Pre::NONE);
+        let number = &mut *self.number;
+        let mut walk = Walk {
+            frames: self.frames.make_room(visits.len()),
+            visits,
+            targets,
+            edge_count: 0,
+            steps: 0,
+            outcome: Outcome {
+                len: 0,
+                has_loop: false,
+                is_within_budget: true,
+                is_reducible: true,
+            },
+        };
 
-            if self.is_on_path(target) {
-                self.visits[target].is_header = true;
-                self.found_loop = true;
+        let mut last_finished = Pre::ROOT;
+        let mut v = walk.enter(Id::default(), Pre::ROOT, graph.entry().into_iter());
+        loop {
+            let frame = &mut walk.frames[v.to_index()];
+            if frame.next_edge < walk.visits[v.to_index()].end_edge {
+                let node = walk.targets[frame.next_edge as usize];
+                frame.next_edge += 1;
+                let target = number[node.to_index()];
+                if target == Pre::NONE {
+                    v = walk.enter(node, v, graph.successors(node.node()));
+                    number[node.to_index()] = v;
+                } else {
+                    walk.take_edge(v, target);
+                }
+                continue;
             }
-            if self.found_loop && within_budget {
-                self.inherit_headers(frame.v, target);
-                within_budget = self.steps <= STEPS_PER_EDGE * self.successors.item_count();
+            frame.finished_before = replace(&mut last_finished, v);
+            if v == Pre::ROOT {
+                return walk.outcome;
             }
+            let child = replace(&mut v, frame.parent);
+            walk.visits[child.to_index()].end = Pre(walk.outcome.len as u32);
+            walk.take_edge(v, child);
         }
     }
 
-    /// How many nodes were reached, with the root.
+    /// Without the root.
     #[inline]
-    pub fn len(&self) -> usize {
-        self.successors.key_count()
+    pub fn reverse_postorder(&self) -> impl Iterator<Item = Pre> {
+        let frames = &*self.frames;
+        let mut v = Pre::ROOT;
+        from_fn(move || {
+            v = frames[v.to_index()].finished_before;
+            (v != Pre::ROOT).then_some(v)
+        })
     }
+}
 
-    #[inline]
-    pub fn targets(&self, v: Pre) -> impl Iterator<Item = Pre> {
-        self.successors[v].iter().map(|&node| self.number[node])
-    }
+/// A search in progress.
+struct Walk<'a, B> {
+    visits: &'a mut [Visit],
+    frames: &'a mut [Frame],
+    targets: &'a mut B,
+    edge_count: usize,
+    steps: usize,
+    outcome: Outcome,
+}
 
-    fn start(&mut self, node_count: usize) {
-        assert!(node_count < u32::MAX as usize - 1, "too many nodes");
-        self.number.reset(node_count, Pre::NONE);
-        self.visits.make_room(node_count + 1);
-        self.successors.clear();
-        self.postorder.clear();
-        self.path.clear();
-        self.found_loop = false;
-        self.steps = 0;
-    }
-
-    /// Gives `node` the next number, and copies its edges so that the graph is read only once.
+impl<B: Buffer<Id>> Walk<'_, B> {
+    /// Gives `node` the next number, and copies its edges.
     #[inline(always)]
-    fn enter(&mut self, node: Id, successors: impl Iterator<Item: crate::Node>) -> Frame {
-        let v = Pre(self.len() as u32);
+    fn enter(&mut self, node: Id, parent: Pre, successors: impl Iterator<Item: Node>) -> Pre {
+        let v = self.outcome.len;
+        self.outcome.len += 1;
+        let next_edge = self.edge_count as u32;
+        for successor in successors {
+            self.targets.push(Id::of(successor));
+            self.edge_count += 1;
+        }
+        assert!(self.edge_count < u32::MAX as usize, "too many edges");
         self.visits[v] = Visit {
             node,
-            header: Pre::ROOT,
             end: Pre::NONE,
-            is_header: false,
+            first_edge: next_edge,
+            end_edge: self.edge_count as u32,
+            ..Visit::default()
         };
-        let next_edge = self.successors.item_count() as u32;
-        for successor in successors {
-            self.successors.push(Id::of(successor));
-        }
-        self.successors.end_list();
-        Frame {
-            v,
+        self.frames[v] = Frame {
+            parent,
             next_edge,
-            end_edge: self.successors.item_count() as u32,
-        }
-    }
-
-    #[inline]
-    fn is_on_path(&self, v: Pre) -> bool {
-        self.visits[v].end == Pre::NONE
+            finished_before: Pre::ROOT,
+        };
+        Pre(v as u32)
     }
 
     /// Puts `source` in each loop that holds `target` and whose header is on the path.
-    #[inline]
-    fn inherit_headers(&mut self, source: Pre, target: Pre) {
+    #[inline(always)]
+    fn take_edge(&mut self, source: Pre, target: Pre) {
         let mut header = target;
+        if self.is_on_path(target) {
+            self.visits[target.to_index()].is_header = true;
+            self.visits[source.to_index()].is_latch = true;
+            self.outcome.has_loop = true;
+        } else {
+            header = self.visits[target.to_index()].header;
+        }
+        if header == Pre::ROOT || !self.outcome.is_within_budget {
+            return;
+        }
         while !self.is_on_path(header) {
-            header = self.visits[header].header;
+            // The edge enters the middle of a finished loop.
+            self.outcome.is_reducible = false;
+            header = self.visits[header.to_index()].header;
             self.steps += 1;
         }
+        self.steps += join_loop(self.visits, source, header);
+        self.outcome.is_within_budget = self.steps <= STEPS_PER_EDGE * self.edge_count;
+    }
 
-        // Both chains lie on the path, where a later node heads a more deeply nested loop.
-        let mut inner = source;
-        while header != Pre::ROOT && header != inner {
-            let next = self.visits[inner].header;
-            if next < header {
-                self.visits[inner].header = header;
-                inner = header;
-                header = next;
-            } else {
-                inner = next;
-            }
-            self.steps += 1;
-        }
+    #[inline(always)]
+    fn is_on_path(&self, v: Pre) -> bool {
+        self.visits[v.to_index()].end == Pre::NONE
     }
 }

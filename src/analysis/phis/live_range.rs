@@ -6,7 +6,7 @@
 use crate::analysis::index::edges::Edges;
 use crate::analysis::index::value_flow::{Point, ValueFlow};
 use crate::graph::search::Pre;
-use crate::graph::storage::NodeSet;
+use crate::graph::storage::{Memory, NodeSet};
 use alloc::vec::Vec;
 
 /// The budget: how many edges of a live range are walked for each definition and use.
@@ -24,7 +24,12 @@ pub(super) struct LiveRangeGraph {
 
 impl LiveRangeGraph {
     /// Returns whether the live range fits the budget, and does not reach the entry.
-    pub fn walk(&mut self, edges: &Edges, definitions: &NodeSet<Pre>, uses: &[Pre]) -> bool {
+    pub fn walk(
+        &mut self,
+        edges: &Edges<impl Memory>,
+        definitions: &NodeSet<Pre>,
+        uses: &[Pre],
+    ) -> bool {
         self.flow.clear();
         self.live_in.clear();
         self.merges.clear();

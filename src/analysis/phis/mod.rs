@@ -5,10 +5,12 @@ mod placer;
 mod pruning;
 mod search;
 
-pub(crate) use placer::Placer;
+pub(crate) use placer::{PlacementGraph, Placer};
 
 use crate::dom::shape::Shape;
+use crate::graph::storage::Tiny;
 use crate::{DominatorTree, FlowGraph, Node};
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 /// Finds where a variable needs phis. Build it once for a graph, and ask it for each variable. To
@@ -30,21 +32,26 @@ use alloc::vec::Vec;
 #[derive(Clone, Debug)]
 pub struct PhiPlacement<N> {
     tree: Shape,
-    placer: Placer,
+    graph: PlacementGraph<Tiny>,
+    /// Made for the first variable.
+    placer: Option<Box<Placer>>,
     result: Vec<N>,
 }
 
 impl<N: Node> PhiPlacement<N> {
     /// A placement for no graph.
+    #[inline]
     pub fn new() -> Self {
         Self {
             tree: Shape::default(),
-            placer: Placer::default(),
+            graph: PlacementGraph::default(),
+            placer: None,
             result: Vec::new(),
         }
     }
 
     /// A placement for `graph`, whose dominator tree is `tree`.
+    #[inline]
     pub fn of(graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) -> Self {
         let mut placement = Self::new();
         placement.compute(graph, tree);
@@ -54,7 +61,10 @@ impl<N: Node> PhiPlacement<N> {
     /// Turns to `graph`, whose dominator tree is `tree`, in linear time.
     pub fn compute(&mut self, graph: &impl FlowGraph<Node = N>, tree: &DominatorTree<N>) {
         self.tree.copy_from(&tree.shape);
-        self.placer.compute(graph, &self.tree);
+        self.graph.compute(graph, &tree.shape);
+        if let Some(placer) = &mut self.placer {
+            placer.reset(&tree.shape);
+        }
     }
 
     /// Forgets the graph and keeps the memory.
@@ -76,8 +86,9 @@ impl<N: Node> PhiPlacement<N> {
     ) -> &[N] {
         let tree = &self.tree;
         let admits = |v| is_live_in(tree.node(v));
-        self.placer.place(tree, tree.numbers(definitions), admits);
-        self.sorted_phis()
+        let placer = self.placer.get_or_insert_with(|| new_placer(tree));
+        placer.place(tree, &self.graph, tree.numbers(definitions), admits);
+        sorted_phis(placer, tree, &mut self.result)
     }
 
     /// Pruned SSA, for a caller who does not know liveness: only the phis that a use needs. `uses`
@@ -91,18 +102,28 @@ impl<N: Node> PhiPlacement<N> {
         uses: impl IntoIterator<Item = N>,
     ) -> &[N] {
         let tree = &self.tree;
-        self.placer
-            .place_pruned(tree, tree.numbers(definitions), tree.numbers(uses));
-        self.sorted_phis()
+        let placer = self.placer.get_or_insert_with(|| new_placer(tree));
+        placer.place_pruned(
+            tree,
+            &self.graph,
+            tree.numbers(definitions),
+            tree.numbers(uses),
+        );
+        sorted_phis(placer, tree, &mut self.result)
     }
+}
 
-    fn sorted_phis(&mut self) -> &[N] {
-        let phis = self.placer.phis().iter();
-        self.result.clear();
-        self.result.extend(phis.map(|&v| self.tree.node::<N>(v)));
-        self.result.sort_unstable_by_key(|node| node.to_index());
-        &self.result
-    }
+fn new_placer(tree: &Shape) -> Box<Placer> {
+    let mut placer = Box::<Placer>::default();
+    placer.reset(tree);
+    placer
+}
+
+fn sorted_phis<'a, N: Node>(placer: &Placer, tree: &Shape, result: &'a mut Vec<N>) -> &'a [N] {
+    result.clear();
+    result.extend(placer.phis().iter().map(|&v| tree.node::<N>(v)));
+    result.sort_unstable_by_key(|node| node.to_index());
+    result
 }
 
 impl<N: Node> Default for PhiPlacement<N> {

@@ -31,18 +31,32 @@ use crate::analysis::index::nearest::Nearest;
 use crate::analysis::index::stored::StoredFrontiers;
 use crate::dom::shape::Shape;
 use crate::graph::search::Pre;
-use crate::graph::storage::NodeSet;
+use crate::graph::storage::{Memory, NodeSet};
 use alloc::vec::Vec;
 
 /// The worklist's budget grows by this many steps for each node, definition and use.
 const STEPS_PER_ITEM: usize = 16;
 
-/// Phi placement in the numbers of a dominator tree, which every call must be given again.
+/// What placement needs to know of a graph, in the numbers of its dominator tree.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PlacementGraph<M: Memory> {
+    pub edges: Edges<M>,
+    frontiers: StoredFrontiers<Pre, M>,
+    has_frontiers: bool,
+}
+
+impl<M: Memory> PlacementGraph<M> {
+    pub fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape) {
+        let mut walk = self.frontiers.start(tree.view(), tree.len());
+        self.edges
+            .compute(graph, tree, |edge| walk.add_edge(edge.from, edge.to, |v| v));
+        self.has_frontiers = walk.is_within_budget();
+    }
+}
+
+/// Places one variable's phis at a time. Every call must be given the same tree and graph.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Placer {
-    pub edges: Edges,
-    frontiers: StoredFrontiers,
-    has_frontiers: bool,
     steps_left: usize,
 
     // The current variable.
@@ -63,9 +77,8 @@ pub(crate) struct Placer {
 }
 
 impl Placer {
-    pub fn compute(&mut self, graph: &impl FlowGraph, tree: &Shape) {
-        self.edges.compute(graph, tree);
-        self.has_frontiers = self.frontiers.compute(tree, |v| self.edges.predecessors(v));
+    /// Turns to another graph.
+    pub fn reset(&mut self, tree: &Shape) {
         self.steps_left = STEPS_PER_ITEM * tree.len();
         self.search.forget_graph();
     }
@@ -95,12 +108,13 @@ impl Placer {
     pub fn place(
         &mut self,
         tree: &Shape,
+        graph: &PlacementGraph<impl Memory>,
         definitions: impl Iterator<Item = Pre>,
         mut admits: impl FnMut(Pre) -> bool,
     ) {
         self.start(definitions, [].into_iter());
-        if !self.iterate_stored(&mut admits) {
-            self.iterate_searching(tree, false, admits);
+        if !self.iterate_stored(graph, &mut admits) {
+            self.iterate_searching(tree, graph, false, admits);
         }
     }
 
@@ -108,6 +122,7 @@ impl Placer {
     pub fn place_pruned(
         &mut self,
         tree: &Shape,
+        graph: &PlacementGraph<impl Memory>,
         definitions: impl Iterator<Item = Pre>,
         uses: impl Iterator<Item = Pre>,
     ) {
@@ -115,24 +130,24 @@ impl Placer {
         if self.uses.is_empty() {
             return;
         }
-        if !self.iterate_stored(&mut |_| true) {
+        if !self.iterate_stored(graph, &mut |_| true) {
             self.joins.clear();
             self.phis.clear();
             if self
                 .live_range
-                .walk(&self.edges, &self.definitions, &self.uses)
+                .walk(&graph.edges, &self.definitions, &self.uses)
             {
                 return self.phis.replace_with(self.live_range.phis());
             }
             let is_scoped = self.scopes.find(tree, &self.definitions, &self.uses);
-            self.iterate_searching(tree, is_scoped, |_| true);
+            self.iterate_searching(tree, graph, is_scoped, |_| true);
         }
         if !self.phis.is_empty() {
             self.prepare_nearest(tree);
             self.pruning.drop_unneeded(
                 tree,
                 &self.nearest,
-                &self.edges,
+                &graph.edges,
                 &self.definitions,
                 &self.uses,
                 &mut self.phis,
@@ -151,14 +166,18 @@ impl Placer {
     }
 
     /// Cytron's worklist. Returns whether it finished within the budget.
-    fn iterate_stored(&mut self, admits: &mut impl FnMut(Pre) -> bool) -> bool {
-        if !self.has_frontiers {
+    fn iterate_stored(
+        &mut self,
+        graph: &PlacementGraph<impl Memory>,
+        admits: &mut impl FnMut(Pre) -> bool,
+    ) -> bool {
+        if !graph.has_frontiers {
             return false;
         }
         self.worklist.clear();
         self.worklist.extend_from_slice(&self.definitions);
         while let Some(v) = self.worklist.pop() {
-            for join in self.frontiers.frontier(v) {
+            for join in graph.frontiers.frontier(v) {
                 if self.steps_left == 0 {
                     return false;
                 }
@@ -178,12 +197,13 @@ impl Placer {
     fn iterate_searching(
         &mut self,
         tree: &Shape,
+        graph: &PlacementGraph<impl Memory>,
         is_scoped: bool,
         mut admits: impl FnMut(Pre) -> bool,
     ) {
         let scopes = is_scoped.then_some(&self.scopes);
         let new_phis = self.phis.iter().filter(|&&v| !self.definitions.contains(v));
-        self.search.start(tree, &self.edges);
+        self.search.start(tree, &graph.edges);
         for &v in self.definitions.iter().chain(new_phis) {
             self.search.enqueue(v);
         }
@@ -202,6 +222,7 @@ impl Placer {
 mod tests {
     use super::*;
     use crate::DominatorTree;
+    use crate::graph::storage::Heap;
     use crate::test_graphs::{family, random_graph};
     use alloc::collections::BTreeSet;
 
@@ -209,6 +230,7 @@ mod tests {
     fn placements(
         placer: &mut Placer,
         tree: &Shape,
+        edges: &PlacementGraph<Heap>,
         definitions: &[Pre],
         uses: &[Pre],
         steps: usize,
@@ -216,13 +238,13 @@ mod tests {
         let phis = |placer: &Placer| placer.phis().iter().copied().collect();
         let definitions = || definitions.iter().copied();
         placer.steps_left = steps;
-        placer.place(tree, definitions(), |_| true);
+        placer.place(tree, edges, definitions(), |_| true);
         let minimal = phis(placer);
         placer.steps_left = steps;
-        placer.place(tree, definitions(), |v| v.0 % 7 != 0);
+        placer.place(tree, edges, definitions(), |v| v.0 % 7 != 0);
         let filtered = phis(placer);
         placer.steps_left = steps;
-        placer.place_pruned(tree, definitions(), uses.iter().copied());
+        placer.place_pruned(tree, edges, definitions(), uses.iter().copied());
         [minimal, filtered, phis(placer)]
     }
 
@@ -231,6 +253,7 @@ mod tests {
     fn each_side_of_the_budget_gives_the_same_phis() {
         let mut rng = fastrand::Rng::with_seed(7);
         let mut placer = Placer::default();
+        let mut edges = PlacementGraph::default();
         let mut compared = 0;
         for round in 0..1500 {
             let graph = match round % 10 {
@@ -247,12 +270,14 @@ mod tests {
             let definitions = pick();
             let uses = pick();
 
-            placer.compute(&graph, tree);
-            if placer.has_frontiers {
-                let by_worklist = placements(&mut placer, tree, &definitions, &uses, usize::MAX);
-                let handed_over = placements(&mut placer, tree, &definitions, &uses, 0);
-                placer.has_frontiers = false;
-                let guaranteed = placements(&mut placer, tree, &definitions, &uses, 0);
+            edges.compute(&graph, tree);
+            placer.reset(tree);
+            if edges.has_frontiers {
+                let by_worklist =
+                    placements(&mut placer, tree, &edges, &definitions, &uses, usize::MAX);
+                let handed_over = placements(&mut placer, tree, &edges, &definitions, &uses, 0);
+                edges.has_frontiers = false;
+                let guaranteed = placements(&mut placer, tree, &edges, &definitions, &uses, 0);
                 assert_eq!(handed_over, by_worklist);
                 assert_eq!(guaranteed, by_worklist);
                 compared += 1;

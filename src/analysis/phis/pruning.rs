@@ -7,7 +7,7 @@ use crate::analysis::index::edges::Edges;
 use crate::analysis::index::nearest::Nearest;
 use crate::dom::shape::Shape;
 use crate::graph::search::Pre;
-use crate::graph::storage::NodeSet;
+use crate::graph::storage::{Memory, NodeSet};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pruning {
@@ -20,7 +20,7 @@ impl Pruning {
         &mut self,
         tree: &Shape,
         nearest: &Nearest,
-        edges: &Edges,
+        edges: &Edges<impl Memory>,
         definitions: &NodeSet<Pre>,
         uses: &[Pre],
         phis: &mut NodeSet<Pre>,

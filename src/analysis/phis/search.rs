@@ -12,7 +12,7 @@ use crate::analysis::index::edges::Edges;
 use crate::analysis::index::nearest::Nearest;
 use crate::dom::shape::Shape;
 use crate::graph::search::Pre;
-use crate::graph::storage::NodeSet;
+use crate::graph::storage::{Memory, NodeSet};
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -59,7 +59,7 @@ impl FrontierSearch {
         self.has_crossings = false;
     }
 
-    pub fn start(&mut self, tree: &Shape, edges: &Edges) {
+    pub fn start(&mut self, tree: &Shape, edges: &Edges<impl Memory>) {
         if !self.has_crossings {
             let edges = edges.all().map(|edge| (edge.from, edge.to));
             self.crossings.compute(tree, Report::FirstEdge, edges);

@@ -6,7 +6,7 @@ use crate::{DominatorTree, FlowGraph};
 use cranelift_codegen::ir::{Block, Function};
 
 /// An edge, as its source and its place among the destinations of that block's terminator.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
     pub from: Block,
     pub index: usize,

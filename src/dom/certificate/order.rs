@@ -14,7 +14,7 @@
 use crate::dom::classic::Compressed;
 use crate::dom::driver::Forest;
 use crate::graph::search::{Numbering, Pre, Search, SearchTree};
-use crate::graph::storage::{Column, Lists};
+use crate::graph::storage::{Chains, Column, Item, Lists};
 use crate::graph::{FlowGraph, Id, Node};
 use alloc::{vec, vec::Vec};
 
@@ -29,7 +29,7 @@ pub(super) struct Proposal {
 type Parents = [Pre; 2];
 
 pub(super) fn propose(graph: &impl FlowGraph) -> Proposal {
-    let mut search = Search::default();
+    let mut search = <Search>::default();
     let mut numbering = Numbering::default();
     search.run(graph, &mut numbering);
     let mut search = search.tree();
@@ -54,7 +54,7 @@ pub(super) fn propose(graph: &impl FlowGraph) -> Proposal {
     proposal
 }
 
-fn column<T: Clone>(len: usize, value: T) -> Column<Pre, T> {
+fn column<T: Item>(len: usize, value: T) -> Column<Pre, T> {
     let mut column = Column::default();
     column.reset(len, value);
     column
@@ -68,11 +68,12 @@ fn spanning_trees(search: &mut SearchTree) -> (Column<Pre, Pre>, Column<Pre, Par
     let len = search.len();
     let mut parents = column(len, [Pre::ROOT; 2]);
     let mut relatives = column(len, Pre::ROOT);
-    let mut buckets = column(len, Vec::new());
+    let mut buckets = <Chains<Pre, Pre>>::default();
+    buckets.reset(len);
     let mut forest = Compressed::default();
     forest.reset(search);
     for v in search.nodes().rev() {
-        for w in core::mem::take(&mut buckets[v]) {
+        while let Some(w) = buckets.pop(v) {
             relatives[w] = forest.eval(search, w).holder;
         }
         let mut semi = search[v].key;
@@ -86,7 +87,7 @@ fn spanning_trees(search: &mut SearchTree) -> (Column<Pre, Pre>, Column<Pre, Par
         }
         search[v].key = semi;
         parents[v] = [giver, search[v].parent];
-        buckets[semi].push(v);
+        buckets.push(semi, v);
         forest.link(search, v);
     }
 
@@ -150,7 +151,7 @@ fn among_siblings(
 }
 
 /// A node's children in one spanning tree.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Children {
     count: u32,
     /// The XOR of their numbers, which is the child if there is only one.

@@ -9,7 +9,7 @@ use crate::graph::search::{Pre, SearchTree};
 use crate::graph::storage::Column;
 use alloc::vec::Vec;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Entry {
     ancestor: Option<Pre>,
     /// The root of the next subtree in the chain.

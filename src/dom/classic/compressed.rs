@@ -6,7 +6,7 @@ use crate::graph::search::{Pre, SearchTree};
 use crate::graph::storage::Column;
 use alloc::vec::Vec;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Shortcut {
     ancestor: Pre,
     /// The least key from here up to just below `ancestor`.

@@ -7,7 +7,7 @@ use crate::dom::steps::step;
 use crate::graph::search::{Pre, SearchTree};
 use crate::graph::storage::Column;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Shortcut {
     ancestor: Pre,
     /// The least key from here up to just below `ancestor`.

@@ -77,14 +77,6 @@ pub(in crate::dom) struct Cut<L, Upper, Lower> {
     limit: PhantomData<L>,
 }
 
-impl<L: Limit, Upper, Lower> Cut<L, Upper, Lower> {
-    /// The lower forest, if the whole tree is one S-tree and needs nothing else.
-    #[inline]
-    pub fn single_s_tree(&mut self, search: &SearchTree) -> Option<&mut Lower> {
-        (search.len() <= L::of(search.len()) as usize).then_some(&mut self.lower)
-    }
-}
-
 impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
     #[inline(always)]
     fn reset(&mut self, search: &SearchTree) {
@@ -92,8 +84,7 @@ impl<L: Limit, Upper: Forest, Lower: Forest> Forest for Cut<L, Upper, Lower> {
         self.lower.reset(search);
         let limit = L::of(search.len());
         let ceiling = L::ceiling(search.len());
-        self.anchors.make_room(search.len());
-        let anchors = self.anchors.prefix_mut(search.len());
+        let anchors = self.anchors.make_room(search.len());
         anchors[0] = Pre::ROOT;
         for v in 1..search.len() {
             step();

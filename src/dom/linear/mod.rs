@@ -34,10 +34,14 @@ mod stack;
 mod table;
 mod words;
 
-pub(super) use {cut::Cut, heaps::Heaps, microtrees::Tabulated, paths::Paths, words::Words};
+pub(super) use {
+    cut::Cut, cut::Limit, heaps::Heaps, microtrees::Tabulated, paths::Paths, words::Words,
+};
 
 use super::driver::find_dominators;
 use crate::graph::search::SearchTree;
+use crate::graph::storage::{Heap, Memory};
+use alloc::boxed::Box;
 use cut::{Log, LogLog, Word};
 
 /// Corollary 1: two cuts leave subtrees of at most log log n nodes to the forest `F`.
@@ -49,19 +53,20 @@ pub(super) type TwoLevel = TwoCuts<Heaps>;
 /// The default. A word has at least log n bits, so one cut at the word's size leaves at most
 /// n / log n leaves above (Lemma 6), and the word does the work of the table below.
 #[derive(Clone, Default)]
-pub(super) struct Linear {
-    forest: Cut<Word, Paths, Words>,
+pub(super) struct Linear<M: Memory = Heap> {
+    /// For a tree that is one S-tree. The cut would leave nothing above it.
+    single_s_tree: Words<M>,
+    forest: Option<Box<Cut<Word, Paths, Words>>>,
 }
 
-impl Linear {
+impl<M: Memory> Linear<M> {
+    #[inline]
     pub fn find_dominators(&mut self, mut search: SearchTree) {
         let search = &mut search;
-        match self.forest.single_s_tree(search) {
-            Some(words) => find_dominators(search, words),
-            None => find_dominators(search, &mut self.forest),
+        if search.len() <= Word::of(search.len()) as usize {
+            find_dominators(search, &mut self.single_s_tree);
+        } else {
+            find_dominators(search, &mut **self.forest.get_or_insert_default());
         }
     }
 }
-
-#[cfg(test)]
-pub(super) use cut::Limit;

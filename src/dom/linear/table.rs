@@ -11,7 +11,7 @@ pub(super) const MAX_NODES: usize = 4;
 /// Its digits, from the least significant, are how many nodes are linked, the rank of each node's
 /// key, and each node's parent. Nodes count from the root in preorder. A smaller tree is padded
 /// with children of the root, which are linked from the start.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct State(u32);
 
 #[derive(Clone, Default)]

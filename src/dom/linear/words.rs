@@ -24,14 +24,14 @@ use super::lanes::Lanes;
 use crate::dom::driver::{Forest, Key};
 use crate::dom::steps::step;
 use crate::graph::search::{Pre, SearchTree};
-use crate::graph::storage::Column;
+use crate::graph::storage::{Column, Heap, Memory};
 use core::hint::select_unpredictable;
 
 #[derive(Clone, Default)]
-pub(in crate::dom) struct Words {
+pub(in crate::dom) struct Words<M: Memory = Heap> {
     /// By node, its ancestors as seen from it; bits above the S-tree mean nothing. Closing an
     /// S-tree keeps only its root and the selfcontained ones.
-    ancestors: Column<Pre, u64>,
+    ancestors: Column<Pre, u64, M>,
     last_linked: Pre,
     /// The nodes from here on are in closed S-trees.
     closed: Pre,
@@ -64,13 +64,12 @@ fn back_to(u: Pre, first: Pre) -> u64 {
     u64::MAX >> 63_u32.saturating_sub(u.0 - first.0)
 }
 
-impl Forest for Words {
+impl<M: Memory> Forest for Words<M> {
     #[inline(always)]
     fn reset(&mut self, search: &SearchTree) {
         self.closed = Pre::NONE;
         self.selfcontained = 0;
-        self.ancestors.make_room(search.len());
-        let ancestors = self.ancestors.prefix_mut(search.len());
+        let ancestors = self.ancestors.make_room(search.len());
         for v in 1..search.len() {
             step();
             let parent = search.visits[v].parent.0;

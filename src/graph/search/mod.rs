@@ -7,9 +7,8 @@ mod walk;
 pub(crate) use numbering::{Numbering, Pre};
 pub(crate) use visit::Visit;
 
-use super::storage::Column;
+use super::storage::{Buffer, Column, Heap, Memory};
 use super::{FlowGraph, Id};
-use alloc::vec::Vec;
 use core::iter::from_fn;
 use core::ops::{Index, IndexMut};
 use walk::Walk;
@@ -55,28 +54,25 @@ impl IndexMut<Pre> for [Visit] {
 
 /// The memory of a search, kept for the next.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Search {
-    visits: Column<usize, Visit>,
-    late: Vec<LateEdge>,
-    pending: Vec<PendingEdge>,
+pub(crate) struct Search<M: Memory = Heap> {
+    visits: Column<usize, Visit, M>,
+    late: M::Edges<LateEdge>,
+    pending: M::Edges<PendingEdge>,
     len: usize,
 }
 
-impl Search {
+impl<M: Memory> Search<M> {
     pub fn run<G: FlowGraph>(&mut self, graph: &G, numbering: &mut Numbering) {
         let node_count = graph.node_count();
         assert!(node_count < u32::MAX as usize, "too many nodes");
         numbering.number.reset(node_count, Pre::NONE);
-        numbering.node.make_room(node_count);
-        numbering.postorder.make_room(node_count);
-        self.visits.make_room(node_count);
-        self.late.clear();
-        self.pending.clear();
-        let walk = Walk {
+        self.late.truncate(0);
+        self.pending.truncate(0);
+        let walk = Walk::<M> {
             numbers: numbering.number.prefix_mut(node_count),
-            nodes: numbering.node.prefix_mut(node_count),
-            postorder: numbering.postorder.prefix_mut(node_count),
-            visits: self.visits.prefix_mut(node_count),
+            nodes: numbering.node.make_room(node_count),
+            postorder: numbering.postorder.make_room(node_count),
+            visits: self.visits.make_room(node_count),
             late: &mut self.late,
             pending: &mut self.pending,
             entered: 0,

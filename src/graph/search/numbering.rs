@@ -1,6 +1,6 @@
 //! Preorder numbers, which stand in for the graph's own nodes inside every algorithm.
 
-use crate::graph::storage::Column;
+use crate::graph::storage::{Column, Tiny};
 use crate::graph::{FlowGraph, Id, Node};
 
 /// A node's number in depth-first preorder. An ancestor's is smaller than its descendants'.
@@ -18,9 +18,9 @@ impl Pre {
 /// How the graph's own nodes relate to a preorder.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Numbering {
-    pub number: Column<Id, Pre>,
-    pub node: Column<Pre, Id>,
-    pub postorder: Column<usize, Id>,
+    pub number: Column<Id, Pre, Tiny>,
+    pub node: Column<Pre, Id, Tiny>,
+    pub postorder: Column<usize, Id, Tiny>,
     /// How many nodes were reached. The last two columns may be longer.
     pub len: usize,
 }

@@ -5,24 +5,24 @@
 //! then backs up to that ancestor along the parents.
 
 use super::{EdgeIndex, LateEdge, PendingEdge, Pre, Visit};
+use crate::graph::storage::{Buffer, Memory};
 use crate::graph::{FlowGraph, Id, Node};
-use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 use core::iter::once;
 
 /// A search in progress.
-pub(super) struct Walk<'a> {
+pub(super) struct Walk<'a, M: Memory> {
     pub numbers: &'a mut [Pre],
     pub nodes: &'a mut [Id],
     pub postorder: &'a mut [Id],
     pub visits: &'a mut [Visit],
-    pub late: &'a mut Vec<LateEdge>,
-    pub pending: &'a mut Vec<PendingEdge>,
+    pub late: &'a mut M::Edges<LateEdge>,
+    pub pending: &'a mut M::Edges<PendingEdge>,
     pub entered: usize,
     pub finished: usize,
 }
 
-impl Walk<'_> {
+impl<M: Memory> Walk<'_, M> {
     /// Returns how many nodes it reached.
     #[inline(always)]
     pub fn explore(mut self, graph: &impl FlowGraph, entry: Id) -> usize {
@@ -75,13 +75,14 @@ impl Walk<'_> {
     #[inline(always)]
     fn postpone(&mut self, from: Pre, mut targets: impl Iterator<Item = Id>) {
         let Some(second) = targets.next() else { return };
-        push(self.pending, PendingEdge { from, to: second });
+        self.pending
+            .push_sparingly(PendingEdge { from, to: second });
         let Some(third) = targets.next() else { return };
         let start = self.pending.len() - 1;
         for to in once(third).chain(targets) {
             // Late edges need not wait, and so a switch's edges take memory only once.
             if self.follow(from, to) {
-                push(self.pending, PendingEdge { from, to });
+                self.pending.push_sparingly(PendingEdge { from, to });
             }
         }
         self.pending[start..].reverse();
@@ -101,7 +102,7 @@ impl Walk<'_> {
         let next = target.first_late;
         target.key = target.key.min(from);
         target.first_late = select_unpredictable(is_late, EdgeIndex(count as u32), next);
-        push(self.late, LateEdge { source: from, next });
+        self.late.push_sparingly(LateEdge { source: from, next });
         self.late.truncate(count + usize::from(is_late));
         false
     }
@@ -121,17 +122,4 @@ impl Walk<'_> {
         self.postorder[self.finished] = self.nodes[v.to_index()];
         self.finished += 1;
     }
-}
-
-/// Grows by an eighth, since doubling could waste as much memory as the edges take.
-#[inline(always)]
-fn push<T>(edges: &mut Vec<T>, edge: T) {
-    #[cold]
-    fn grow<T>(edges: &mut Vec<T>) {
-        edges.reserve_exact(edges.len() / 8 + 32);
-    }
-    if edges.len() == edges.capacity() {
-        grow(edges);
-    }
-    edges.push(edge);
 }

@@ -71,12 +71,6 @@ impl<K: Node, T: Copy> Lists<K, T> {
         self.starts.push(self.items.len() as u32);
     }
 
-    /// The item at this place among all of them.
-    #[inline]
-    pub fn item(&self, place: u32) -> T {
-        self.items[place as usize]
-    }
-
     pub fn item_count(&self) -> usize {
         self.items.len()
     }

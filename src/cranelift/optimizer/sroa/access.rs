@@ -27,7 +27,7 @@ impl Rules {
 }
 
 /// How some bytes are read as a value.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Shape {
     pub ty: Type,
     /// `None` for the native order, where that is not known.
@@ -48,7 +48,7 @@ impl Field {
 }
 
 /// Some bytes of a slot, as one instruction reads or writes them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
     pub slot: StackSlot,
     pub start: i64,

@@ -25,7 +25,7 @@ const WORD: i64 = 8;
 pub(super) struct Piece(u32);
 cranelift_entity::entity_impl!(Piece);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Use {
     span: Span,
     is_read: bool,

@@ -1,0 +1,94 @@
+//! Building a forest: find the headers, fall back on `Nesting` if need be, and lay the loops out.
+
+use super::headers::Visit;
+use super::layout::{Extent, Layout};
+use super::natural;
+use super::nesting::Nesting;
+use super::search::LoopSearch;
+use crate::dom::shape::Shape;
+use crate::graph::search::Pre;
+use crate::graph::storage::{Buffer, Column, Memory};
+use crate::graph::{FlowGraph, Id};
+use alloc::boxed::Box;
+
+/// The working memory.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Builder<M: Memory> {
+    visits: Column<Pre, Visit, M>,
+    /// A copy of the edges, so that the graph is read only once.
+    targets: M::Edges<Id>,
+    extents: Column<Pre, Extent, M>,
+    search: LoopSearch<M>,
+    /// Made when it is first needed.
+    pub nesting: Option<Box<Nesting>>,
+}
+
+impl<M: Memory> Builder<M> {
+    pub fn havlak(&mut self, graph: &impl FlowGraph, layout: &mut Layout) {
+        assert!(graph.node_count() < u32::MAX as usize - 1, "too many nodes");
+        self.targets.clear_for(graph.node_count() * 3 / 2);
+        let room = self.visits.make_room(graph.node_count() + 1);
+        let outcome = self.search.run(graph, room, &mut self.targets);
+        layout.clear();
+        if !outcome.has_loop {
+            return;
+        }
+
+        let visits = &mut room[..outcome.len];
+        if !outcome.is_within_budget {
+            let nesting = self.nesting.get_or_insert_default();
+            nesting.compute(visits, &self.targets, |node| self.search.number[node]);
+        }
+        self.extents.reset(visits.len(), Extent::default());
+        let order = self.search.reverse_postorder();
+        layout.compute(
+            graph.node_count(),
+            visits,
+            &self.targets,
+            &mut self.extents,
+            order,
+        );
+        if !outcome.is_within_budget || !outcome.is_reducible {
+            layout.find_entries(visits);
+        }
+    }
+
+    pub fn natural(&mut self, graph: &impl FlowGraph, shape: &Shape, layout: &mut Layout) {
+        let tree = shape.view();
+        self.targets.clear_for(tree.len() * 3 / 2);
+        self.visits.reset(tree.len() + 1, Visit::default());
+        let visits = &mut *self.visits;
+        let outcome = natural::find_headers(graph, tree, visits, &mut self.targets);
+        layout.clear();
+        layout.is_reducible = outcome.is_reducible;
+        if !outcome.has_loop {
+            return;
+        }
+
+        let visit_of = |node: Id| natural::visit_of(tree.number(node));
+        if !outcome.is_within_budget || !outcome.is_reducible {
+            let nesting = self.nesting.get_or_insert_default();
+            nesting.compute(visits, &self.targets, visit_of);
+        }
+        self.extents.reset(visits.len(), Extent::default());
+        let order = shape
+            .numbering
+            .postorder()
+            .iter()
+            .rev()
+            .copied()
+            .map(visit_of);
+        layout.compute(
+            graph.node_count(),
+            visits,
+            &self.targets,
+            &mut self.extents,
+            order,
+        );
+    }
+
+    /// The nodes that `havlak` reached.
+    pub fn reverse_postorder(&self) -> impl Iterator<Item = Id> {
+        self.search.reverse_postorder().map(|v| self.visits[v].node)
+    }
+}
