@@ -7,6 +7,7 @@
 mod control;
 mod frontiers;
 pub(crate) mod index;
+mod live_sets;
 mod liveness;
 mod loops;
 pub(crate) mod phis;
@@ -16,6 +17,7 @@ mod tests;
 pub(crate) use control::ControlClosure;
 pub use control::ControlDependence;
 pub use frontiers::Frontiers;
+pub use live_sets::{Accesses, LiveSets};
 pub use liveness::{LiveRange, Liveness};
 pub use loops::{Loop, LoopForest, LoopId};
 pub use phis::PhiPlacement;

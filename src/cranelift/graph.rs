@@ -2,9 +2,10 @@
 
 use crate::FlowGraph;
 use core::slice;
-use cranelift_codegen::ir::{Block, BlockCall, Function, InstructionData};
+use cranelift_codegen::ir::{Block, BlockCall, Function, InstructionData, Value};
 
 crate::entity_node!(Block);
+crate::entity_node!(Value);
 
 impl FlowGraph for Function {
     type Node = Block;

@@ -23,3 +23,5 @@ entities! {
 }
 
 crate::entity_node!(Block);
+crate::entity_node!(Value);
+crate::entity_node!(Variable);
