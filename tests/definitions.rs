@@ -7,7 +7,9 @@ mod oracle;
 
 use fastrand::Rng;
 use graphs::{all_graphs, edges, random_graph, random_reducible_graph, tangled_nest};
-use lindom::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
+use lindom::analysis::{
+    ControlDependence, Frontiers, LiveSets, Liveness, Loop, LoopForest, PhiPlacement,
+};
 use lindom::dom::{Direction, DominanceTree};
 use lindom::graph::path_avoiding;
 use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};
@@ -101,6 +103,10 @@ fn check_queries<D: Direction>(
     assert_eq!(Vec::from_iter(tree.postorder()), orders.postorder);
     assert_eq!(distinct(tree.preorder()), live);
     assert_eq!(tree.verify(graph), Ok(()));
+    for v in nodes(graph) {
+        let place = tree.reverse_postorder().position(|w| w == v);
+        assert_eq!(tree.reverse_postorder_number(v), place);
+    }
 
     let outside = graph.node_count() as u32;
     assert!(!tree.is_reachable(outside) && tree.idom(outside + 1).is_none());
@@ -130,7 +136,82 @@ fn post_dominators() {
         }
         assert_eq!(tree.preorder().len(), oracle.preorder.len());
         check_queries(graph, &tree, &oracle.post_dominance, rng);
+
+        let sinks: Vec<_> = nodes(graph)
+            .filter(|&v| graph.successors(v).next().is_none())
+            .collect();
+        let real = oracle.with_exits(&sinks).post_dominance;
+        for v in nodes(graph) {
+            assert_eq!(tree.reaches_exit(v), real.holds(v, v), "{v} in {graph:?}");
+        }
     });
+}
+
+#[test]
+fn post_dominators_and_control_dependence_with_chosen_exits() {
+    let mut tree = PostDominatorTree::new();
+    let mut control = ControlDependence::new();
+    for_each_graph(|graph, oracle, rng| {
+        let exits: Vec<_> = (0..rng.usize(..4)).map(|_| rng.u32(nodes(graph))).collect();
+        let oracle = oracle.with_exits(&exits);
+        if rng.u8(..8) == 0 {
+            tree = PostDominatorTree::with_exits(graph, exits);
+        } else {
+            tree.compute_with_exits(graph, exits);
+        }
+        for v in nodes(graph) {
+            assert_eq!(tree.idom(v), oracle.ipdom(v), "{v} in {graph:?}");
+            assert_eq!(tree.reaches_exit(v), oracle.post_dominance.holds(v, v));
+        }
+        check_queries(graph, &tree, &oracle.post_dominance, rng);
+        control.compute(graph, &tree);
+        check_control_dependence(graph, &control, &oracle);
+
+        // The choice lasts for one graph.
+        tree.compute(graph);
+        assert_eq!(tree.preorder().len(), oracle.preorder.len());
+    });
+}
+
+#[test]
+fn a_tree_with_chosen_exits_is_not_that_of_another_graph() {
+    let tree = PostDominatorTree::with_exits(&Graph::from_edges(3, [(0, 1), (0, 2)]), [2]);
+    let other = Graph::from_edges(3, [(0, 1), (0, 2), (1, 2)]);
+    assert_eq!(tree.verify(&other).unwrap_err().node, 1);
+}
+
+/// `of` works in other memory than `compute`.
+#[test]
+fn fresh_analyses_agree_with_reused_ones() {
+    let mut tree = DominatorTree::new();
+    let mut post = PostDominatorTree::new();
+    let mut forest = LoopForest::new();
+    for_each_graph(|graph, _, _| {
+        tree.compute(graph);
+        assert_eq!(
+            format!("{:?}", DominatorTree::of(graph)),
+            format!("{tree:?}")
+        );
+        post.compute(graph);
+        assert_eq!(
+            format!("{:?}", PostDominatorTree::of(graph)),
+            format!("{post:?}")
+        );
+        forest.compute(graph);
+        assert_eq!(bodies(&LoopForest::of(graph)), bodies(&forest));
+        forest.compute_natural(graph, &tree);
+        assert_eq!(bodies(&LoopForest::natural(graph, &tree)), bodies(&forest));
+        if forest.is_reducible() {
+            assert_eq!(bodies(&LoopForest::of(graph)), bodies(&forest));
+        }
+    });
+}
+
+fn bodies(forest: &LoopForest<u32>) -> Vec<Vec<u32>> {
+    forest
+        .loops()
+        .map(|found| found.nodes().collect())
+        .collect()
 }
 
 #[test]
@@ -163,9 +244,84 @@ fn frontiers() {
     for_each_graph(|graph, oracle, _| {
         frontiers.compute(graph, &DominatorTree::of(graph));
         for v in nodes(graph) {
-            assert_eq!(distinct(frontiers.frontier(v)), oracle.frontier(v));
+            let expected = oracle.frontier(v);
+            assert_eq!(distinct(frontiers.frontier(v)), expected);
+            let members = nodes(graph).filter(|&w| frontiers.contains(v, w));
+            assert_eq!(distinct(members), expected);
+        }
+        let outside = graph.node_count() as u32;
+        assert!(!frontiers.contains(outside, 0) && !frontiers.contains(0, outside));
+    });
+}
+
+#[test]
+fn live_sets() {
+    struct Access {
+        variable: u32,
+        is_write: bool,
+    }
+    let mut live = LiveSets::new();
+    let mut round = 0;
+    for_each_graph(|graph, oracle, rng| {
+        round += 1;
+        if round % 40 != 0 && graph.node_count() <= 4 || graph.node_count() > 60 {
+            return;
+        }
+        // Some rounds have several words of variables.
+        let variables = if round % 5 == 0 { 150 } else { 6 };
+        let mut blocks = Vec::new();
+        for _ in nodes(graph) {
+            let count = rng.u32(..variables / 2);
+            let access = |_| Access {
+                variable: rng.u32(..variables),
+                is_write: rng.bool(),
+            };
+            blocks.push(Vec::from_iter((0..count).map(access)));
+        }
+        live.compute(graph, |block: u32, accesses| {
+            for access in &blocks[block as usize] {
+                if access.is_write {
+                    accesses.write(access.variable);
+                } else {
+                    accesses.read(access.variable);
+                }
+            }
+        });
+
+        let mut live_in = vec![Set::new(); graph.node_count()];
+        for variable in 0..variables {
+            let own = |v: u32| {
+                blocks[v as usize]
+                    .iter()
+                    .filter(|access| access.variable == variable)
+            };
+            let writers: Vec<_> = nodes(graph)
+                .filter(|&v| own(v).any(|access| access.is_write))
+                .collect();
+            let reads_first = |&v: &u32| own(v).next().is_some_and(|access| !access.is_write);
+            let readers: Vec<_> = nodes(graph).filter(reads_first).collect();
+            for v in nodes(graph).filter(|&v| oracle.is_live_in(v, &writers, &readers)) {
+                live_in[v as usize].insert(variable);
+            }
+        }
+        for v in nodes(graph) {
+            let edges_out = oracle.edges().filter(|&(from, _)| from == v);
+            let live_out: Set = edges_out
+                .flat_map(|(_, to)| live_in[to as usize].clone())
+                .collect();
+            assert_eq!(distinct(live.live_in(v)), live_in[v as usize]);
+            assert_eq!(distinct(live.live_out(v)), live_out);
+            for variable in 0..=variables {
+                assert_eq!(
+                    live.is_live_in(variable, v),
+                    live_in[v as usize].contains(&variable)
+                );
+                assert_eq!(live.is_live_out(variable, v), live_out.contains(&variable));
+            }
         }
     });
+    live.clear();
+    assert_eq!(live.live_in(0).chain(live.live_out(0)).count(), 0);
 }
 
 #[test]
@@ -202,26 +358,31 @@ fn control_dependence() {
     let mut control = ControlDependence::new();
     for_each_graph(|graph, oracle, _| {
         control.compute(graph, &PostDominatorTree::of(graph));
-        let truth: Vec<_> = nodes(graph).map(|v| oracle.controlling_edges(v)).collect();
-        for (v, edges) in nodes(graph).zip(&truth) {
-            assert_eq!(&distinct(control.controlling_edges(v)), edges);
-            assert_eq!(
-                distinct(control.controlling_nodes(v)),
-                edges.iter().map(|&(branch, _)| branch).collect()
-            );
-            let alike = |&w: &u32| oracle.preorder.contains(&v) && truth[w as usize] == *edges;
-            let class: Set = oracle.preorder.iter().copied().filter(alike).collect();
-            assert_eq!(distinct(control.equivalents(v)), class);
-            assert!(nodes(graph).all(|w| control.are_equivalent(v, w) == class.contains(&w)));
-        }
-        for edge @ (from, to) in edges(graph) {
-            let controlled = nodes(graph).filter(|&v| truth[v as usize].contains(&edge));
-            assert_eq!(
-                distinct(control.controlled_by(from, to)),
-                controlled.collect()
-            );
-        }
+        check_control_dependence(graph, &control, oracle);
     });
+}
+
+fn check_control_dependence(graph: &Graph, control: &ControlDependence<u32>, oracle: &Oracle) {
+    let is_in_tree = |v| oracle.post_dominance.holds(v, v);
+    let truth: Vec<_> = nodes(graph).map(|v| oracle.controlling_edges(v)).collect();
+    for (v, edges) in nodes(graph).zip(&truth) {
+        assert_eq!(&distinct(control.controlling_edges(v)), edges);
+        assert_eq!(
+            distinct(control.controlling_nodes(v)),
+            edges.iter().map(|&(branch, _)| branch).collect()
+        );
+        let alike = |&w: &u32| is_in_tree(v) && is_in_tree(w) && truth[w as usize] == *edges;
+        let class: Set = oracle.preorder.iter().copied().filter(alike).collect();
+        assert_eq!(distinct(control.equivalents(v)), class);
+        assert!(nodes(graph).all(|w| control.are_equivalent(v, w) == class.contains(&w)));
+    }
+    for edge @ (from, to) in edges(graph) {
+        let controlled = nodes(graph).filter(|&v| truth[v as usize].contains(&edge));
+        assert_eq!(
+            distinct(control.controlled_by(from, to)),
+            controlled.collect()
+        );
+    }
 }
 
 #[test]
@@ -229,48 +390,95 @@ fn loops_are_nested_strongly_connected_regions() {
     let mut forest = LoopForest::new();
     for_each_graph(|graph, oracle, _| {
         forest.compute(graph);
-        let truth = oracle.loops();
-        assert_eq!(forest.loops().count(), truth.len());
-        for v in nodes(graph) {
-            let around: Vec<_> = truth
-                .iter()
-                .rev()
-                .filter(|(_, body)| body.contains(&v))
-                .map(|&(header, _)| header)
-                .collect();
-            let found = std::iter::successors(forest.innermost(v), |inner| inner.parent());
-            assert_eq!(
-                found.map(|found| found.header()).collect::<Vec<_>>(),
-                around
-            );
-            assert_eq!(forest.depth(v), around.len());
-        }
-        for (header, body) in &truth {
-            let found = forest.innermost(*header).unwrap();
-            assert_eq!(&distinct(found.nodes()), body);
-            assert!(nodes(graph).all(|v| found.contains(v) == body.contains(&v)));
-            let mut entries = Set::from([*header]);
-            let mut exits = BTreeSet::new();
-            let mut latches = Set::new();
-            for (from, to) in oracle.edges() {
-                match (body.contains(&from), body.contains(&to)) {
-                    (false, true) => entries.insert(to),
-                    (true, false) => exits.insert((from, to)),
-                    (true, true) if to == *header => latches.insert(from),
-                    _ => continue,
-                };
-            }
-            assert_eq!(found.is_irreducible(), entries.len() > 1);
-            assert_eq!(distinct(found.entries()), entries);
-            assert_eq!(BTreeSet::from_iter(found.exits()), exits);
-            assert_eq!(distinct(found.latches()), latches);
-        }
-        let rank = |v| oracle.postorder.iter().position(|&w| w == v);
-        let reducible = oracle
-            .edges()
-            .all(|(from, to)| rank(to) < rank(from) || oracle.dominance.holds(to, from));
-        assert_eq!(forest.is_reducible(), reducible);
+        check_loops(graph, &forest, oracle, &oracle.loops());
     });
+}
+
+#[test]
+fn natural_loops() {
+    let mut forest = LoopForest::new();
+    for_each_graph(|graph, oracle, _| {
+        forest.compute_natural(graph, &DominatorTree::of(graph));
+        check_loops(graph, &forest, oracle, &natural_loops_of(oracle));
+    });
+}
+
+/// Each header with the nodes that reach one of its latches without passing it, outer loops first.
+fn natural_loops_of(oracle: &Oracle) -> Vec<(u32, Set)> {
+    let sources = |v| {
+        oracle
+            .edges()
+            .filter_map(move |(from, to)| (to == v).then_some(from))
+    };
+    let mut loops = Vec::new();
+    for &header in &oracle.preorder {
+        let is_latch = |&v: &u32| oracle.dominance.holds(header, v);
+        let mut worklist: Vec<_> = sources(header).filter(is_latch).collect();
+        if worklist.is_empty() {
+            continue;
+        }
+        let mut body = Set::from([header]);
+        while let Some(v) = worklist.pop() {
+            if body.insert(v) {
+                worklist.extend(sources(v));
+            }
+        }
+        loops.push((header, body));
+    }
+    loops
+}
+
+fn check_loops(graph: &Graph, forest: &LoopForest<u32>, oracle: &Oracle, truth: &[(u32, Set)]) {
+    for (index, found) in forest.loops().enumerate() {
+        assert_eq!(found.id().index(), index);
+        assert_eq!(
+            forest.get(found.id()).map(Loop::header),
+            Some(found.header())
+        );
+        let is_child = |inner: &Loop<u32>| inner.parent().map(Loop::id) == Some(found.id());
+        let children: Vec<_> = forest.loops().filter(is_child).map(Loop::id).collect();
+        assert_eq!(Vec::from_iter(found.children().map(Loop::id)), children);
+    }
+    assert_eq!(forest.loops().count(), truth.len());
+    for v in nodes(graph) {
+        let around: Vec<_> = truth
+            .iter()
+            .rev()
+            .filter(|(_, body)| body.contains(&v))
+            .map(|&(header, _)| header)
+            .collect();
+        let found = std::iter::successors(forest.innermost(v), |inner| inner.parent());
+        assert_eq!(
+            found.map(|found| found.header()).collect::<Vec<_>>(),
+            around
+        );
+        assert_eq!(forest.depth(v), around.len());
+    }
+    for (header, body) in truth {
+        let found = forest.innermost(*header).unwrap();
+        assert_eq!(&distinct(found.nodes()), body);
+        assert!(nodes(graph).all(|v| found.contains(v) == body.contains(&v)));
+        let mut entries = Set::from([*header]);
+        let mut exits = BTreeSet::new();
+        let mut latches = Set::new();
+        for (from, to) in oracle.edges() {
+            match (body.contains(&from), body.contains(&to)) {
+                (false, true) => entries.insert(to),
+                (true, false) => exits.insert((from, to)),
+                (true, true) if to == *header => latches.insert(from),
+                _ => continue,
+            };
+        }
+        assert_eq!(found.is_irreducible(), entries.len() > 1);
+        assert_eq!(distinct(found.entries()), entries);
+        assert_eq!(BTreeSet::from_iter(found.exits()), exits);
+        assert_eq!(distinct(found.latches()), latches);
+    }
+    let rank = |v| oracle.postorder.iter().position(|&w| w == v);
+    let reducible = oracle
+        .edges()
+        .all(|(from, to)| rank(to) < rank(from) || oracle.dominance.holds(to, from));
+    assert_eq!(forest.is_reducible(), reducible);
 }
 
 #[test]
@@ -281,29 +489,7 @@ fn reducible_loops_are_the_natural_loops() {
         let oracle = Oracle::of(&graph);
         let forest = LoopForest::of(&graph);
         assert!(forest.is_reducible());
-        for header in nodes(&graph) {
-            let sources = |v| {
-                oracle
-                    .edges()
-                    .filter_map(move |(from, to)| (to == v).then_some(from))
-            };
-            let mut worklist: Vec<_> = sources(header)
-                .filter(|&latch| oracle.dominance.holds(header, latch))
-                .collect();
-            let mut body = Set::from_iter((!worklist.is_empty()).then_some(header));
-            while let Some(v) = worklist.pop() {
-                if body.insert(v) {
-                    worklist.extend(sources(v));
-                }
-            }
-            let found = forest
-                .innermost(header)
-                .filter(|found| found.header() == header);
-            assert_eq!(
-                found.map_or(Set::new(), |found| found.nodes().collect()),
-                body
-            );
-        }
+        check_loops(&graph, &forest, &oracle, &natural_loops_of(&oracle));
     }
 }
 

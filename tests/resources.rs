@@ -7,11 +7,13 @@ mod graphs;
 
 use allocator::measure;
 use graphs::{FAMILIES, edges, family, random_graph};
-use lindom::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
+use lindom::analysis::{
+    ControlDependence, Frontiers, LiveSets, Liveness, LoopForest, PhiPlacement,
+};
 use lindom::ir::Module;
 use lindom::passes::Pipeline;
 use lindom::ssa::{Construction, Form};
-use lindom::{DominatorTree, FlowGraph, PostDominatorTree};
+use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};
 
 fn on_a_small_stack(work: fn()) {
     let thread = std::thread::Builder::new().stack_size(256 << 10);
@@ -31,6 +33,7 @@ fn a_warm_compute_allocates_nothing() {
     let mut phis = PhiPlacement::new();
     let mut control = ControlDependence::new();
     let mut loops = LoopForest::new();
+    let mut live = LiveSets::new();
     let mut analyze_all = || {
         for graph in &graphs {
             tree.compute(graph);
@@ -40,10 +43,44 @@ fn a_warm_compute_allocates_nothing() {
             phis.place([1, 5, 100]);
             control.compute(graph, &post);
             loops.compute(graph);
+            loops.compute_natural(graph, &tree);
+            post.compute_with_exits(graph, [1, 2, 3, 4, 5, 6]);
+            live.compute(graph, |block, accesses| {
+                accesses.read(block % 200);
+                accesses.write(block % 150);
+            });
         }
     };
     assert!(measure(&mut analyze_all).1.allocations > 0);
     assert_eq!(measure(&mut analyze_all).1.allocations, 0);
+}
+
+#[test]
+fn analyses_of_eight_blocks_allocate_nothing_and_are_small() {
+    let edges = [
+        (0, 1),
+        (1, 2),
+        (1, 3),
+        (2, 4),
+        (3, 4),
+        (4, 1),
+        (4, 5),
+        (5, 6),
+        (5, 7),
+    ];
+    let graph = Graph::from_edges(8, edges);
+    let analyze = || {
+        let tree = DominatorTree::of(&graph);
+        let post = PostDominatorTree::of(&graph);
+        ControlDependence::of(&graph, &post);
+        Frontiers::of(&graph, &tree);
+        PhiPlacement::of(&graph, &tree);
+        LoopForest::of(&graph);
+        LoopForest::natural(&graph, &tree);
+        Liveness::of(&graph);
+    };
+    assert_eq!(measure(analyze).1.allocations, 0);
+    assert!(size_of::<DominatorTree<u32>>() <= 512);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::clif::{Prepared, function};
 use crate::race::{Best, Entrant, geometric_mean, race};
 use crate::workloads::Workload;
-use lindom::analysis::{ControlDependence, Frontiers, LoopForest};
+use lindom::analysis::{ControlDependence, Frontiers, Loop, LoopForest};
 use lindom::cranelift::codegen::loop_analysis::LoopAnalysis;
 use lindom::cranelift::codegen::{dominator_tree, post_dominator_tree};
 use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};
@@ -18,9 +18,9 @@ const RATIOS: [(&str, &str); 7] = [
         "Cranelift's post-dominators",
     ),
     ("loops on a Function", "Cranelift's loops"),
+    ("natural loops on a Function", "Cranelift's loops"),
     ("frontiers, listed", "tree"),
     ("control dependence, listed", "tree"),
-    ("fresh tree", "tree"),
 ];
 
 pub fn run(workloads: &[Workload], rounds: usize) {
@@ -57,7 +57,7 @@ fn time_of(times: &[Best], name: &str) -> f64 {
 }
 
 /// An entrant that does `work` on each input, in memory that it keeps.
-fn reusing<'a, I, M: 'a>(
+pub fn reusing<'a, I, M: 'a>(
     name: &str,
     inputs: impl AsRef<[I]> + 'a,
     mut memory: M,
@@ -78,9 +78,6 @@ fn on_graphs(graphs: &[Graph]) -> Vec<Entrant<'_>> {
     vec![
         reusing("tree", graphs, DominatorTree::new(), |tree, graph| {
             tree.compute(graph);
-        }),
-        reusing("fresh tree", graphs, (), |(), graph| {
-            black_box(&DominatorTree::of(graph));
         }),
         reusing(
             "frontiers, listed",
@@ -110,7 +107,17 @@ fn on_graphs(graphs: &[Graph]) -> Vec<Entrant<'_>> {
 fn on_functions<'a>(inputs: &'a [Prepared]) -> Vec<Entrant<'a>> {
     let their_tree = dominator_tree::DominatorTree::new();
     let their_post = post_dominator_tree::PostDominatorTree::new();
+    let with_tree = |input: &'a Prepared| (input.func, DominatorTree::of(input.func));
+    let trees: Vec<_> = inputs.iter().map(with_tree).collect();
     vec![
+        reusing(
+            "natural loops on a Function",
+            trees,
+            LoopForest::new(),
+            |loops, (func, tree)| {
+                loops.compute_natural(func, tree);
+            },
+        ),
         reusing(
             "tree on a Function",
             inputs,
@@ -166,14 +173,15 @@ fn check_against_cranelift(inputs: &[Prepared]) {
         their_post.compute(&input.cfg);
         let loops = LoopForest::of(input.func);
         let post = PostDominatorTree::of(input.func);
-        let is_reducible = loops.is_reducible();
+        let natural = LoopForest::natural(input.func, &DominatorTree::of(input.func));
         let always_ends = loops.loops().all(|found| found.exits().next().is_some());
         let all_reached = post.preorder().len() == input.func.node_count();
         for block in post.preorder() {
-            if is_reducible {
-                let theirs = their_loops.innermost_loop(block);
-                let theirs = theirs.map(|found| their_loops.loop_header(found));
-                assert_eq!(loops.innermost(block).map(|found| found.header()), theirs);
+            let theirs = their_loops.innermost_loop(block);
+            let theirs = theirs.map(|found| their_loops.loop_header(found));
+            assert_eq!(natural.innermost(block).map(Loop::header), theirs);
+            if loops.is_reducible() {
+                assert_eq!(loops.innermost(block).map(Loop::header), theirs);
             }
             if always_ends && all_reached {
                 assert_eq!(post.idom(block), their_post.immediate_post_dominator(block));

@@ -3,16 +3,19 @@
 extern crate alloc;
 
 mod analyses;
+#[path = "../../tests/support/clif.rs"]
 mod clif;
 mod contenders;
 #[path = "../../tests/support/corpus.rs"]
 mod corpus;
+mod fresh;
 /// A private copy of the graph layer, so that the search can be timed without being public.
 #[allow(dead_code, unused_imports)]
 #[path = "../../src/graph/mod.rs"]
 mod graph;
 #[path = "../../tests/support/graphs.rs"]
 mod graphs;
+mod live_sets;
 mod llvm;
 mod phis;
 mod plot;
@@ -36,6 +39,10 @@ enum Task {
     Dominators,
     /// Each analysis beside its peer.
     Analyses,
+    /// `of` beside `compute`.
+    Fresh,
+    /// Live sets beside a bit-set fixpoint.
+    LiveSets,
     PostDominators,
     Phis,
     Updates,
@@ -47,7 +54,7 @@ enum Task {
 
 #[derive(Parser)]
 struct Options {
-    /// What to measure. Without this, `dominators` and then `analyses`.
+    /// What to measure. Without this, `dominators`, `analyses`, `fresh` and `live-sets`.
     #[arg(long, value_enum)]
     task: Option<Task>,
     /// A folder with `.cfg` files. Without one, graphs are generated.
@@ -79,8 +86,10 @@ fn main() {
     }
     run(Task::Dominators, &options, &workloads);
     if !options.json && options.only.is_empty() {
-        println!();
-        run(Task::Analyses, &options, &workloads);
+        for task in [Task::Analyses, Task::Fresh, Task::LiveSets] {
+            println!();
+            run(task, &options, &workloads);
+        }
     }
 }
 
@@ -92,6 +101,8 @@ fn run(task: Task, options: &Options, workloads: &[Workload]) {
             contenders::dominators(graphs, llvm)
         }),
         Task::Analyses => analyses::run(workloads, options.rounds),
+        Task::Fresh => fresh::run(workloads, options.rounds),
+        Task::LiveSets => live_sets::run(options.rounds),
         Task::PostDominators => compare(options, workloads, |graphs| {
             contenders::post_dominators(graphs, llvm)
         }),

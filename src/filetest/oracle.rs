@@ -20,6 +20,7 @@ fn reach(edges: &Edges, start: u32, open: impl Fn(u32) -> bool) -> Vec<bool> {
 }
 
 /// `a` dominates `b` if taking `a` away cuts `b` off.
+#[derive(Clone)]
 pub struct Dominance {
     cut_off: Vec<Vec<bool>>,
 }
@@ -52,6 +53,7 @@ impl Dominance {
     }
 }
 
+#[derive(Clone)]
 pub struct Oracle {
     /// Without the edges of unreachable nodes.
     edges: Edges,
@@ -105,6 +107,21 @@ impl Oracle {
             postorder,
             dominance,
             post_dominance,
+        }
+    }
+
+    /// The same, if just `exits` lead to the exit.
+    #[allow(dead_code, reason = "only the library's tests choose exits")]
+    pub fn with_exits(&self, exits: &[u32]) -> Self {
+        let exit = self.edges.len();
+        let mut reversed = vec![Vec::new(); exit + 1];
+        for (from, to) in self.edges() {
+            reversed[to as usize].push(from);
+        }
+        reversed[exit].extend(exits.iter().filter(|v| self.preorder.contains(v)));
+        Self {
+            post_dominance: Dominance::of(&reversed, exit as u32),
+            ..self.clone()
         }
     }
 
