@@ -15,6 +15,7 @@
 //! | analyze your own graph | [`FlowGraph`], [`DominatorTree`], [`PostDominatorTree`] |
 //! | get frontiers, phis, control dependence, loops or liveness | [`analysis`] |
 //! | put your own IR into SSA form, or repair it | [`ssa`] |
+//! | turn a graph into blocks and loops, for a target without `goto` | [`structure`] |
 //! | follow edits, check a tree, or choose an algorithm | [`dom`] |
 //! | build, optimize and run a small SSA IR | [`ir`], [`passes`] |
 //!
@@ -50,6 +51,7 @@ pub mod passes;
 #[cfg(feature = "filetest")]
 mod report;
 pub mod ssa;
+pub mod structure;
 
 /// The version of `cranelift-entity` that lindom is built on, for maps keyed by the IR's entities.
 pub use cranelift_entity as entity;
@@ -78,3 +80,7 @@ struct Cranelift;
 #[cfg(all(doctest, feature = "jit", feature = "petgraph"))]
 #[doc = include_str!("../docs/embedding.md")]
 struct Embedding;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/structure.md")]
+struct Structure;

@@ -6,6 +6,8 @@ mod command;
 mod corpus;
 #[path = "support/native.rs"]
 mod native;
+#[path = "../src/filetest/walk.rs"]
+mod walk;
 #[path = "support/whole_program.rs"]
 mod whole_program;
 
@@ -19,7 +21,8 @@ use lindom::cranelift::codegen::{dominator_tree, settings, verify_function};
 use lindom::cranelift::{Optimizer, SlotPromoter, Step};
 use lindom::ir::Module;
 use lindom::passes::{Pipeline, Ssa};
-use lindom::{Algorithm, DominatorTree};
+use lindom::structure::{self, Structure};
+use lindom::{Algorithm, DominatorTree, FlowGraph, Graph};
 use native::Native;
 use serde_json::Value;
 use std::fs::read_to_string;
@@ -35,9 +38,10 @@ struct Kind {
 }
 
 #[rustfmt::skip]
-const KINDS: [Kind; 9] = [
+const KINDS: [Kind; 10] = [
     Kind { name: "answers", check: answers, folder: "cfg", extension: "cfg" },
     Kind { name: "reducible", check: reducible, folder: "cfg", extension: "cfg" },
+    Kind { name: "structure", check: structured, folder: "cfg", extension: "cfg" },
     Kind { name: "answers", check: answers, folder: "llvm", extension: "ll" },
     Kind { name: "output", check: output, folder: "bril", extension: "bril" },
     Kind { name: "phis", check: pruned_phis, folder: "variables", extension: "ir" },
@@ -297,5 +301,11 @@ fn whole_program(path: &Path) {
             assert_eq!(count_faults(func), 0, "after {steps:?}:\n{func}");
         });
         assert_eq!(compiled.run(), program.expected, "after {steps:?}");
+    }
+}
+
+fn structured(path: &Path) {
+    for graph in corpus::read_graphs(path) {
+        assert_eq!(walk::check(&graph, &Structure::of(&graph)), Ok(()));
     }
 }

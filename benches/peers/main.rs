@@ -22,6 +22,7 @@ mod plot;
 #[path = "../support/race.rs"]
 mod race;
 mod scale;
+mod structure;
 mod table;
 mod updates;
 mod workloads;
@@ -43,6 +44,7 @@ enum Task {
     Fresh,
     /// Live sets beside a bit-set fixpoint.
     LiveSets,
+    Structure,
     PostDominators,
     Phis,
     Updates,
@@ -103,6 +105,7 @@ fn run(task: Task, options: &Options, workloads: &[Workload]) {
         Task::Analyses => analyses::run(workloads, options.rounds),
         Task::Fresh => fresh::run(workloads, options.rounds),
         Task::LiveSets => live_sets::run(options.rounds),
+        Task::Structure => structure::run(workloads, options.rounds),
         Task::PostDominators => compare(options, workloads, |graphs| {
             contenders::post_dominators(graphs, llvm)
         }),

@@ -1,11 +1,12 @@
 //! Time against size on each worst-case family.
 
 use crate::contenders::{cranelift, from_llvm, lindom};
-use crate::graphs::{FAMILIES, edges, family};
+use crate::graphs::{FAMILIES, edges, family, irreducible_nest};
 use crate::llvm::Llvm;
 use crate::plot::{Curves, NAMES, SIZES, draw};
 use crate::race::{Best, Entrant, race};
 use lindom::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
+use lindom::structure::Structure;
 use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};
 use std::path::Path;
 
@@ -79,12 +80,16 @@ pub fn run(llvm: Option<&Llvm>, plot: Option<&Path>) {
 /// How much the time for each node and edge grows from 10^4 to 10^6, for each analysis.
 pub fn run_analyses() {
     println!(
-        "| growth | post-dominators | frontiers | control dependence | loops | phis | liveness |"
+        "| growth | post-dominators | frontiers | control dependence | loops | phis | liveness | structure |"
     );
-    println!("|---|---:|---:|---:|---:|---:|---:|");
-    for name in FAMILIES {
-        let small = time_analyses(&family(name, 10_000));
-        let large = time_analyses(&family(name, 1_000_000));
+    println!("|---|---:|---:|---:|---:|---:|---:|---:|");
+    for name in FAMILIES.into_iter().chain(["irreducible nest"]) {
+        let graph = |size| match name {
+            "irreducible nest" => irreducible_nest(size),
+            _ => family(name, size),
+        };
+        let small = time_analyses(&graph(10_000));
+        let large = time_analyses(&graph(1_000_000));
         print!("| {name} |");
         for (small, large) in small.iter().zip(&large) {
             print!(" {:.1} |", large / small);
@@ -104,6 +109,7 @@ fn time_analyses(graph: &Graph) -> Vec<f64> {
     let mut loops = LoopForest::new();
     let mut phis = PhiPlacement::new();
     let mut liveness = Liveness::new();
+    let mut structure = Structure::new();
     let entrants = vec![
         Entrant::timing("post-dominators", || own_post.compute(graph)),
         Entrant::timing("frontiers", || frontiers.compute(graph, &tree)),
@@ -117,6 +123,7 @@ fn time_analyses(graph: &Graph) -> Vec<f64> {
             liveness.compute(graph);
             liveness.variable([0], [middle]);
         }),
+        Entrant::timing("structure", || structure.compute(graph)),
     ];
     let size = (graph.node_count() + edges(graph).count()) as f64;
     let times = race(entrants, 1).into_iter();

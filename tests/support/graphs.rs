@@ -84,6 +84,20 @@ pub fn tangled_nest(rng: &mut Rng, depth: u32) -> Graph {
     Graph::from_edges(nodes as usize, edges)
 }
 
+/// Loops nested a third of `size` deep. Each is also entered at its latch, from before all of them.
+pub fn irreducible_nest(size: usize) -> Graph {
+    let nest = family("nest", 2 * size / 3);
+    let count = nest.node_count() as u32;
+    let mut edges: Vec<_> = edges(&nest).collect();
+    edges.push((0, count));
+    let mut entrance = count;
+    for latch in count / 2..count - 1 {
+        edges.extend([(entrance, latch), (entrance, entrance + 1)]);
+        entrance += 1;
+    }
+    Graph::from_edges(entrance as usize + 1, edges)
+}
+
 /// The last four are built against the linear algorithm's own structure.
 pub const FAMILIES: [&str; 10] = [
     "chain",
