@@ -274,7 +274,12 @@ fn blessing_changes_only_the_snapshot() {
 #[test]
 fn the_manual_shows_real_output() {
     let mut checked = 0;
-    for page in ["README.md", "docs/command.md", "docs/ir.md"] {
+    for page in [
+        "README.md",
+        "docs/command.md",
+        "docs/ir.md",
+        "docs/structure.md",
+    ] {
         let text = fs::read_to_string(page).unwrap().replace('\r', "");
         for block in text.split("```console\n$ ").skip(1) {
             let (line, output) = block.split("```").next().unwrap().split_once('\n').unwrap();
@@ -347,4 +352,28 @@ fn liveness_is_shown_only_when_asked_for() {
     let bril = "@main(n: int) { jmp .a; .a: print n; n: int = const 1; jmp .b; .b: print n; }";
     let report = lindom(&["analyze", "-", "--format=json", "--show=live"], bril).json();
     assert_eq!(report[0]["live_in"], json!({"n": ["a", "b"]}));
+}
+
+#[test]
+fn structure_is_shown_as_json_and_only_when_asked_for() {
+    let input = "a -> b\nb -> b \"c\n";
+    let analyze = ["analyze", "-", "--input-format", "cfg", "--format", "json"];
+    assert_eq!(lindom(&analyze, input).json()[0].get("structure"), None);
+
+    let shown = lindom(&[&analyze[..], &["--show", "structure"]].concat(), input).json();
+    let edge = |from, index, to, jump, label: Option<u32>, depth: Option<u32>| serde_json::json!({"step": "edge", "from": from, "index": index, "to": to, "jump": jump, "label": label, "depth": depth});
+    let steps = serde_json::json!([
+        {"step": "code", "block": "a"},
+        edge("a", 0, "b", "fall_through", None, None),
+        {"step": "loop", "label": 0},
+        {"step": "code", "block": "b"},
+        {"step": "if", "label": 1, "from": "b", "index": 0},
+        edge("b", 0, "b", "continue", Some(0), Some(1)),
+        {"step": "end"},
+        edge("b", 1, "\"c", "fall_through", None, None),
+        {"step": "end_loop"},
+        {"step": "code", "block": "\"c"},
+    ]);
+    let expected = serde_json::json!({"depth": 2, "selector": false, "steps": steps});
+    assert_eq!(shown[0]["structure"], expected);
 }

@@ -29,7 +29,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Show dominators, frontiers, phis, post-dominators, control dependence, loops and liveness
+    /// Show dominators, frontiers, phis, post-dominators, control dependence, loops, liveness and structure
     #[command(after_help = "\
 Examples:
   lindom analyze gcd.ir
@@ -95,7 +95,7 @@ pub struct Analyze {
     /// .ir, .cfg, .bril, .json, .clif, .ll, .dot or .gv files, or edge lists; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// What to compute [default: all but control-edges, loops and live; for DOT, the flow graph]
+    /// What to compute [default: all but control-edges, loops, live and structure; for DOT, the flow graph]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     pub show: Vec<Show>,
     #[command(flatten)]

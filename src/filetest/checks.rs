@@ -1,6 +1,7 @@
 //! What a result must satisfy before it is compared with its snapshot.
 
 use super::oracle::{Oracle, Set};
+use super::walk;
 use crate::Algorithm;
 use crate::entity::EntityRef;
 use crate::formats::{BlockId, Fault, Flow, Problem, ir};
@@ -48,6 +49,10 @@ pub(super) fn report(flow: Flow, show: Show) -> Result<String, Fault> {
 
 fn against_definitions(facts: &Facts) -> Result<(), Fault> {
     let flow = &facts.flow;
+    if let Some(structure) = &facts.structure {
+        let wrong = |cause| flow.fault(format!("the structure is wrong: {cause}"));
+        walk::check(&flow.graph, structure).map_err(wrong)?;
+    }
     let oracle = oracle(flow)?;
     if let Some(tree) = &facts.dominators {
         require(flow, "idom", |block| tree.idom(block) == oracle.idom(block))?;

@@ -11,7 +11,7 @@ pub(super) struct Header<'a> {
 }
 
 /// Each analysis, by the word that asks for it.
-const ANALYSES: [(&str, Show); 7] = [
+const ANALYSES: [(&str, Show); 8] = [
     ("domtree", Show::Idom),
     ("postdom", Show::Ipdom),
     ("frontier", Show::Frontier),
@@ -19,6 +19,7 @@ const ANALYSES: [(&str, Show); 7] = [
     ("control-deps", Show::ControlDeps),
     ("loops", Show::Loops),
     ("live", Show::Live),
+    ("structure", Show::Structure),
 ];
 
 pub(super) fn missing() -> Fault {

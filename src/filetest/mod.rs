@@ -36,5 +36,6 @@ mod ir;
 mod oracle;
 mod runner;
 mod snapshot;
+mod walk;
 
 pub use runner::{Failure, Outcome, Runner};

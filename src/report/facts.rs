@@ -3,6 +3,7 @@
 use crate::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
 use crate::dom::{AlgorithmError, Direction, DominanceTree};
 use crate::formats::{BlockId, Fault, Flow};
+use crate::structure::Structure;
 use crate::{Algorithm, DominatorTree, FlowGraph, PostDominatorTree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,7 @@ pub enum Show {
     ControlEdges,
     Loops,
     Live,
+    Structure,
 }
 
 pub struct Request {
@@ -42,6 +44,7 @@ pub struct Facts<'a> {
     pub control_edges: Option<ControlDependence<BlockId>>,
     pub loops: Option<LoopForest<BlockId>>,
     liveness: Option<Liveness<BlockId>>,
+    pub structure: Option<Structure<BlockId>>,
 }
 
 impl Request {
@@ -56,6 +59,9 @@ impl Request {
             control_edges: None,
             loops: self.shows(Show::Loops).then(|| LoopForest::of(&flow.graph)),
             liveness: self.shows(Show::Live).then(|| Liveness::of(&flow.graph)),
+            structure: self
+                .shows(Show::Structure)
+                .then(|| Structure::of(&flow.graph)),
             flow,
         };
         if self.verify || self.shows_any(&[Show::Idom, Show::Frontier, Show::Phis]) {

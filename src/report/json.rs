@@ -52,6 +52,12 @@ pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     if let Some(live_in) = facts.live_in() {
         add("live_in", &object(live_in.map(with_names)))?;
     }
+    if let Some(structure) = &facts.structure {
+        add(
+            "structure",
+            &super::structure_json::json(&facts.flow, structure),
+        )?;
+    }
     writeln!(out, "}}")
 }
 

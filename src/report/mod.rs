@@ -14,6 +14,9 @@ pub mod json;
 #[cfg(feature = "cli")]
 mod json_text;
 mod output_file;
+mod structure;
+#[cfg(feature = "cli")]
+mod structure_json;
 pub mod text;
 
 pub use facts::{Facts, Request, Show};

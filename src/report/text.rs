@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
-const MAX_INDENT: usize = 20;
+pub(super) const MAX_INDENT: usize = 20;
 const MAX_LIST: usize = 50;
 const MAX_WIDTH: usize = 40;
 
@@ -34,6 +34,9 @@ pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     }
     if let Some(forest) = &facts.loops {
         write_loops(facts, forest, out)?;
+    }
+    if let Some(structure) = &facts.structure {
+        super::structure::write(&facts.flow, structure, out)?;
     }
     Ok(())
 }
