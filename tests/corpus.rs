@@ -1,9 +1,13 @@
 //! Outside files with known answers, from the folder that `LINDOM_CORPUS` names.
 
+#[path = "support/clif_ssa.rs"]
+mod clif_ssa;
 #[path = "support/command.rs"]
 mod command;
 #[path = "support/corpus.rs"]
 mod corpus;
+#[path = "support/locals.rs"]
+mod locals;
 #[path = "support/native.rs"]
 mod native;
 #[path = "../src/filetest/walk.rs"]
@@ -38,7 +42,7 @@ struct Kind {
 }
 
 #[rustfmt::skip]
-const KINDS: [Kind; 10] = [
+const KINDS: [Kind; 11] = [
     Kind { name: "answers", check: answers, folder: "cfg", extension: "cfg" },
     Kind { name: "reducible", check: reducible, folder: "cfg", extension: "cfg" },
     Kind { name: "structure", check: structured, folder: "cfg", extension: "cfg" },
@@ -46,6 +50,7 @@ const KINDS: [Kind; 10] = [
     Kind { name: "output", check: output, folder: "bril", extension: "bril" },
     Kind { name: "phis", check: pruned_phis, folder: "variables", extension: "ir" },
     Kind { name: "dominators", check: clif_dominators, folder: "", extension: "clif" },
+    Kind { name: "locals", check: clif_locals, folder: "", extension: "clif" },
     Kind { name: "promotion", check: promotion, folder: "", extension: "clif" },
     Kind { name: "run lines", check: run_lines, folder: "clif", extension: "clif" },
     Kind { name: "result", check: whole_program, folder: "programs", extension: "clif" },
@@ -307,5 +312,18 @@ fn whole_program(path: &Path) {
 fn structured(path: &Path) {
     for graph in corpus::read_graphs(path) {
         assert_eq!(walk::check(&graph, &Structure::of(&graph)), Ok(()));
+    }
+}
+
+fn clif_locals(path: &Path) {
+    let mut destruction = lindom::ssa::Destruction::new();
+    for func in parse_clif(&read_to_string(path).unwrap()) {
+        let ssa = clif_ssa::plain_ssa(&func);
+        ssa.describe(&mut destruction);
+        match destruction.solve(&ssa) {
+            Ok(locals) => assert_eq!(ssa.check(locals), Ok(()), "{}", func.name),
+            // Some of Cranelift's filetests are invalid on purpose.
+            Err(error) => assert!(count_faults(&func) > 0, "{}: {error}", func.name),
+        }
     }
 }

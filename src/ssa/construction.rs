@@ -2,6 +2,7 @@
 
 use super::accesses::{Accesses, Kind};
 use super::answers::{Answers, ReadId, VariableId, WriteId};
+use super::numbering::{Numbered, empty};
 use super::renaming::{Form, Renaming};
 use super::repair::Repair;
 use super::solution::{Handles, Solution};
@@ -31,7 +32,7 @@ pub struct Construction<N, V, R, W> {
     keeps_trivial_phis: bool,
 
     // What has been given since the last solution.
-    variable_ids: HashMap<V, VariableId>,
+    variables: Numbered<V, VariableId>,
     handles: Handles<V, R, W>,
     accesses: Accesses,
 
@@ -49,7 +50,7 @@ impl<N: Node, V: Copy + Eq + Hash, R: Copy, W: Copy + Eq + Hash> Construction<N,
         Self {
             form: Form::default(),
             keeps_trivial_phis: true,
-            variable_ids: HashMap::new(),
+            variables: Numbered::default(),
             handles: Handles::new(),
             accesses: Accesses::default(),
             tree: DominatorTree::new(),
@@ -165,10 +166,7 @@ impl<N: Node, V: Copy + Eq + Hash, R: Copy, W: Copy + Eq + Hash> Construction<N,
 
     #[inline]
     fn access(&mut self, variable: V, block: N, kind: Kind) {
-        let id = *self.variable_ids.entry(variable).or_insert_with(|| {
-            self.handles.variables.push(variable);
-            VariableId::new(self.handles.variables.len() - 1)
-        });
+        let id = self.variables.intern(variable);
         self.accesses.push(id, Id::of(block), kind);
     }
 
@@ -207,26 +205,15 @@ impl<N: Node, V: Copy + Eq + Hash, R: Copy, W: Copy + Eq + Hash> Construction<N,
     }
 
     fn finish(&mut self) -> &Solution<N, V, R, W> {
+        self.handles.variables.extend(self.variables.handles());
         self.forget_variables();
         self.solution.handles.take_from(&mut self.handles);
         &self.solution
     }
 
     fn forget_variables(&mut self) {
-        empty(&mut self.variable_ids, &self.handles.variables);
+        self.variables.clear();
         self.accesses.clear();
-    }
-}
-
-/// Empties a map, in time that follows `keys`, which has all its keys. Clearing takes time that
-/// follows its capacity, which a large function may have left large.
-fn empty<K: Eq + Hash, T>(map: &mut HashMap<K, T>, keys: &[K]) {
-    if map.capacity() <= 256 * keys.len() {
-        map.clear();
-    } else {
-        for key in keys {
-            map.remove(key);
-        }
     }
 }
 

@@ -1,8 +1,8 @@
-//! SSA construction and repair, for any IR.
+//! Into SSA form and out of it, for any IR.
 //!
 //! Tell a [`Construction`] where each variable is read and written, in your own handles. Its
 //! [`Solution`] has the phis, their inputs, and what each read sees. Your IR is not touched, so this
-//! serves block parameters and phi instructions alike.
+//! serves block parameters and phi instructions alike. A [`Destruction`] takes it back out.
 //!
 //! ```
 //! use lindom::Graph;
@@ -38,6 +38,8 @@
 mod accesses;
 mod answers;
 mod construction;
+mod destruction;
+mod numbering;
 mod renaming;
 mod repair;
 mod solution;
@@ -45,5 +47,6 @@ mod trivial;
 
 pub use answers::{Definition, Phi};
 pub use construction::Construction;
+pub use destruction::{Destruction, EdgeCopy, Local, Locals, NotSsa};
 pub use renaming::Form;
 pub use solution::{Input, Solution};

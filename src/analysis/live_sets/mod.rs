@@ -138,6 +138,37 @@ impl<N: Node, V: Node> LiveSets<N, V> {
         self.contains(variable, node, |word| word.live_out)
     }
 
+    /// Reports the variables that are live out of `before` but not into `after`, or the other way round.
+    /// It says of each whether it is live into `after`.
+    pub(crate) fn differences(&self, before: Option<N>, after: N, mut report: impl FnMut(V, bool)) {
+        let mut old = before.map_or(&[][..], |before| self.words(before));
+        let mut new = self.words(after);
+        while let Some(group) = old
+            .first()
+            .into_iter()
+            .chain(new.first())
+            .map(|word| word.group)
+            .min()
+        {
+            let take = |words: &mut &[Word]| {
+                let word = words.first().copied().filter(|word| word.group == group);
+                *words = &words[usize::from(word.is_some())..];
+                word
+            };
+            let was_live = take(&mut old).map_or(0, |word| word.live_out);
+            let is_live = take(&mut new).map_or(0, |word| word.live_in);
+            let mut changed = was_live ^ is_live;
+            while changed != 0 {
+                let bit = changed.trailing_zeros();
+                changed &= changed - 1;
+                report(
+                    self.accesses.crossing[(64 * group + bit) as usize],
+                    is_live >> bit & 1 == 1,
+                );
+            }
+        }
+    }
+
     #[inline]
     fn words(&self, node: N) -> &[Word] {
         match self.ranks.get(node.to_index()) {

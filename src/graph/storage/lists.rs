@@ -79,8 +79,9 @@ impl<K: Node, T: Copy> Lists<K, T> {
         self.starts.len().saturating_sub(1)
     }
 
+    /// Where a list stands among all items.
     #[inline]
-    fn span(&self, key: K) -> Range<usize> {
+    pub fn span(&self, key: K) -> Range<usize> {
         self.starts[key.to_index()] as usize..self.starts[key.to_index() + 1] as usize
     }
 }
