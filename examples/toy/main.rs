@@ -5,6 +5,9 @@ mod error;
 mod expressions;
 mod lexer;
 mod statements;
+#[cfg(test)]
+mod tests;
+mod wasm;
 
 use lindom::cranelift::Jit;
 use lindom::ir::{Host, Module, Scalar};
@@ -34,6 +37,13 @@ fn execute(path: &str, words: &[String], out: &mut String) -> Result<(), Box<dyn
         *out = optimized(&source)?.to_string();
         return Ok(());
     }
+    if let [flag, output] = words
+        && flag == "--wasm"
+    {
+        let bytes = wasm::compile(&optimized(&source)?)?;
+        std::fs::write(output, bytes).map_err(|error| format!("cannot write {output}: {error}"))?;
+        return Ok(());
+    }
     let mut args = Vec::new();
     for word in words {
         args.push(Scalar::I64(word.parse()?));
@@ -44,7 +54,7 @@ fn execute(path: &str, words: &[String], out: &mut String) -> Result<(), Box<dyn
 fn main() -> ExitCode {
     let args: Vec<_> = std::env::args().skip(1).collect();
     let [path, rest @ ..] = &args[..] else {
-        eprintln!("usage: toy FILE [--ir | NUMBER...]");
+        eprintln!("usage: toy FILE [--ir | --wasm OUT.wasm | NUMBER...]");
         return ExitCode::from(2);
     };
     let mut out = String::new();
@@ -55,53 +65,4 @@ fn main() -> ExitCode {
         return ExitCode::FAILURE;
     }
     ExitCode::SUCCESS
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use lindom::analysis::LoopForest;
-
-    const COLLATZ: &str = include_str!("programs/collatz.toy");
-
-    fn output(source: &str, arg: i64) -> String {
-        let mut out = String::new();
-        run(source, &[Scalar::I64(arg)], &mut out).unwrap();
-        out
-    }
-
-    #[test]
-    fn the_samples_print_the_right_numbers() {
-        assert_eq!(output(include_str!("programs/fib.toy"), 20), "6765\n");
-        assert_eq!(
-            output(include_str!("programs/primes.toy"), 20),
-            "2\n3\n5\n7\n11\n13\n17\n19\n"
-        );
-        assert_eq!(
-            [27, 6, 1].map(|start| output(COLLATZ, start)),
-            ["111\n", "8\n", "0\n"]
-        );
-    }
-
-    #[test]
-    fn collatz_is_irreducible() {
-        assert!(!LoopForest::of(&optimized(COLLATZ).unwrap().functions()[0]).is_reducible());
-    }
-
-    #[test]
-    fn errors_name_their_line() {
-        for statement in [
-            "break;",
-            "goto nowhere;",
-            "print y;",
-            "x = (1;",
-            "x = f();",
-            "a: a:",
-            &"x = (".repeat(9999),
-        ] {
-            let error = compiler::compile(&format!("fn main() {{\n{statement} }}")).unwrap_err();
-            assert!(error.to_string().starts_with("line 2: "), "{error}");
-        }
-        assert!(compiler::compile(&format!("fn main() {{ x = {}", "(".repeat(99_999))).is_err());
-    }
 }
