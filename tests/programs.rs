@@ -56,7 +56,7 @@ fn after(passes: &str, module: &Module) -> Module {
     module
 }
 
-const PASSES: [&str; 7] = [
+const PASSES: [&str; 8] = [
     "ssa",
     "ssa-semi-pruned",
     "ssa-minimal",
@@ -64,6 +64,7 @@ const PASSES: [&str; 7] = [
     "adce",
     "simplify-cfg",
     "licm",
+    "out-of-ssa",
 ];
 
 #[test]
@@ -109,6 +110,29 @@ fn the_engines_agree() {
                 expected,
                 "{passes} on\n{module}"
             );
+        }
+    }
+}
+
+#[test]
+fn out_of_ssa_leaves_no_value_that_crosses_blocks() {
+    let mut rng = Rng::with_seed(66);
+    for round in 0..500 {
+        let module = random_module(&mut rng);
+        let passes = ["all,out-of-ssa", "ssa-minimal,out-of-ssa", "out-of-ssa"][round % 3];
+        let result = after(passes, &module);
+        assert_eq!(interpreted(&result), interpreted(&module), "{module}");
+        for func in result.functions() {
+            assert!(
+                func.blocks()
+                    .skip(1)
+                    .all(|block| func.params(block).is_empty())
+            );
+            for block in func.blocks() {
+                for value in func.insts(block).flat_map(|inst| func[inst].uses()) {
+                    assert_eq!(func.defining_block(value), Some(block), "{func}");
+                }
+            }
         }
     }
 }

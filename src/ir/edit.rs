@@ -21,6 +21,17 @@ impl Function {
         self.layout.place_block(block, Some(before));
     }
 
+    /// Puts a new block on edge `index` of `from`. It only jumps on, with the edge's arguments.
+    pub fn split_edge(&mut self, from: Block, index: usize) -> Block {
+        let block = self.append_block("edge");
+        let onward = core::mem::replace(self.edge_mut(from, index), block.into());
+        if let Some(next) = self.layout.next_block(from).filter(|&next| next != block) {
+            self.move_block_before(block, next);
+        }
+        self.append(block, Instruction::jump(onward));
+        block
+    }
+
     /// Removes `block` with its parameters and instructions. Edges to it are the caller's to remove.
     pub fn remove_block(&mut self, block: Block) {
         while let Some(inst) = self.layout.last(block) {

@@ -214,6 +214,11 @@ impl Function {
         tree.dominates(above, below) && !self.layout.precedes(b, a)
     }
 
+    /// The name of `value`, which may be empty.
+    pub fn value_name(&self, value: Value) -> &str {
+        self.hints.get(self.values[value].name)
+    }
+
     pub(crate) fn variable_name(&self, variable: Variable) -> &str {
         self.hints.get(self.variables[variable].name)
     }
@@ -239,7 +244,8 @@ impl Function {
         }
     }
 
-    pub(crate) fn defining_block(&self, value: Value) -> Option<Block> {
+    /// The block that has `value` for a parameter or a result, unless that was removed.
+    pub fn defining_block(&self, value: Value) -> Option<Block> {
         match self.definition(value)? {
             Definition::Param(block) => Some(block),
             Definition::Result(inst) => self.block_of(inst),

@@ -4,7 +4,6 @@
 //! branches that control its block. A parameter needs its argument, and the branch that passes it,
 //! on each edge.
 
-use super::unreachable::remove_unreachable;
 use super::{Context, Pass};
 use crate::FlowGraph;
 use crate::analysis::ControlClosure;
@@ -50,7 +49,7 @@ impl Pass for Adce {
     }
 
     fn run(&mut self, cx: &mut Context) {
-        remove_unreachable(cx);
+        cx.remove_unreachable();
         cx.with_scratch(|cx, scratch: &mut Scratch| {
             scratch.find_roots(cx);
             scratch.mark(cx);
@@ -161,7 +160,7 @@ impl Scratch {
                     func[branch] = Instruction::jump(join.into());
                 }
             });
-            remove_unreachable(cx);
+            cx.remove_unreachable();
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Passes in sequence.
 
 use super::context::Memory;
-use super::{Adce, Context, Gvn, Licm, Pass, SimplifyCfg, Ssa};
+use super::{Adce, Context, Gvn, Licm, OutOfSsa, Pass, SimplifyCfg, Ssa};
 use crate::FlowGraph;
 use crate::ir::{Function, Module, VerifyError};
 use alloc::{boxed::Box, string::String, vec::Vec};
@@ -11,7 +11,7 @@ use core::{fmt, str::FromStr};
 /// next, so use one pipeline for many.
 ///
 /// It parses from names with commas between: `ssa`, `ssa-semi-pruned`, `ssa-minimal`, `gvn`, `adce`,
-/// `simplify-cfg`, `licm`, and also `all` for the [standard](Self::standard) list and `none`.
+/// `simplify-cfg`, `licm`, `out-of-ssa`, and also `all` for the [standard](Self::standard) list and `none`.
 ///
 /// ```
 /// use lindom::{ir::Module, passes::Pipeline};
@@ -27,7 +27,7 @@ pub struct Pipeline {
     memory: Memory,
 }
 
-fn built_in() -> [Box<dyn Pass>; 7] {
+fn built_in() -> [Box<dyn Pass>; 8] {
     [
         Box::new(Ssa::Pruned),
         Box::new(Ssa::SemiPruned),
@@ -36,6 +36,7 @@ fn built_in() -> [Box<dyn Pass>; 7] {
         Box::new(Adce),
         Box::new(SimplifyCfg),
         Box::new(Licm),
+        Box::new(OutOfSsa),
     ]
 }
 
@@ -45,7 +46,7 @@ impl Pipeline {
         Self::default()
     }
 
-    /// Every pass, in a good order.
+    /// The passes that most functions gain from, in a good order.
     pub fn standard() -> Self {
         Self::new()
             .then(Ssa::Pruned)

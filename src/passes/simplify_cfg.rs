@@ -1,7 +1,6 @@
 //! Control-flow clean-up. Needs only a search; changes the flow graph.
 
 use super::aliases::Aliases;
-use super::unreachable::remove_unreachable;
 use super::{Context, Pass};
 use crate::FlowGraph;
 use crate::graph::storage::Column;
@@ -28,12 +27,12 @@ impl Pass for SimplifyCfg {
     }
 
     fn run(&mut self, cx: &mut Context) {
-        remove_unreachable(cx);
+        cx.remove_unreachable();
         cx.with_scratch(|cx, scratch: &mut Scratch| {
             scratch.order.clear();
             scratch.order.extend(cx.reverse_postorder());
             cx.edit(|func| scratch.shorten_edges(func));
-            remove_unreachable(cx);
+            cx.remove_unreachable();
             cx.edit(|func| scratch.merge_chains(func));
         });
     }

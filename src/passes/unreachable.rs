@@ -9,21 +9,24 @@ struct Scratch {
     dead: Vec<Block>,
 }
 
-pub(super) fn remove_unreachable(cx: &mut Context) {
-    cx.with_scratch(|cx, Scratch { dead }| {
-        let search = cx.search();
-        dead.clear();
-        dead.extend(
-            cx.func()
-                .blocks()
-                .filter(|&block| search.get(block).is_none()),
-        );
-        if !dead.is_empty() {
-            cx.edit_flow(|func| {
-                for &block in dead.iter() {
-                    func.remove_block(block);
-                }
-            });
-        }
-    });
+impl Context<'_> {
+    /// Removes the blocks that the entry cannot reach.
+    pub fn remove_unreachable(&mut self) {
+        self.with_scratch(|cx, Scratch { dead }| {
+            let search = cx.search();
+            dead.clear();
+            dead.extend(
+                cx.func()
+                    .blocks()
+                    .filter(|&block| search.get(block).is_none()),
+            );
+            if !dead.is_empty() {
+                cx.edit_flow(|func| {
+                    for &block in dead.iter() {
+                        func.remove_block(block);
+                    }
+                });
+            }
+        });
+    }
 }
