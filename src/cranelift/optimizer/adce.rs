@@ -4,12 +4,12 @@
 //! branches that control its block. A parameter needs its argument, and the branch that passes it,
 //! on each edge. Effects, traps and loops are needed in any case.
 
-use super::edges::{argument, replace_with_jump, terminator};
+use super::edges::{destination, replace_with_jump, terminator};
 use super::flow::Flow;
 use super::replace::remove;
 use super::workspace::Workspace;
 use crate::analysis::ControlClosure;
-use crate::graph::storage::Marks;
+use crate::graph::storage::{Chains, Marks};
 use crate::{FlowGraph, PostDominatorTree};
 use alloc::vec::Vec;
 use cranelift_codegen::ir::{
@@ -23,6 +23,9 @@ pub(super) struct Adce {
     visited: Marks<Block>,
     live: Live,
     live_blocks: Marks<Block>,
+    /// By parameter. Cranelift can only walk an edge's arguments from the first.
+    arguments: Chains<Value, Value>,
+    has_live_param: Marks<Block>,
 }
 
 /// What is known to be needed, and the part of it whose own needs are yet to be followed.
@@ -36,7 +39,7 @@ struct Live {
 
 struct Param {
     block: Block,
-    position: usize,
+    value: Value,
 }
 
 impl Live {
@@ -51,9 +54,10 @@ impl Live {
     fn need_value(&mut self, func: &Function, value: Value) {
         match func.dfg.value_def(value) {
             ValueDef::Result(inst, _) => self.need_inst(inst),
-            ValueDef::Param(block, position) => {
-                if self.params.insert(func.dfg.resolve_aliases(value)) {
-                    self.new_params.push(Param { block, position });
+            ValueDef::Param(block, _) => {
+                let value = func.dfg.resolve_aliases(value);
+                if self.params.insert(value) {
+                    self.new_params.push(Param { block, value });
                 }
             }
             ValueDef::Union(..) => unreachable!("unions exist only inside Cranelift's e-graph"),
@@ -97,19 +101,33 @@ impl Adce {
         self.post_dominators.compute(&flow.graph);
         self.control.compute(&flow.graph, &self.post_dominators);
         self.live_blocks.reset(func.dfg.num_blocks());
+        self.has_live_param.reset(func.dfg.num_blocks());
+        self.arguments.reset(func.dfg.num_values());
         loop {
             if let Some(inst) = self.live.new_insts.pop() {
                 self.mark_inst(func, inst);
-            } else if let Some(Param { block, position }) = self.live.new_params.pop() {
-                for edge in flow.incoming(block) {
-                    self.live.need_inst(terminator(func, edge.from));
-                    if let Some(value) = argument(func, edge, position).as_value() {
-                        self.live.need_value(func, value);
-                    }
-                }
+            } else if let Some(param) = self.live.new_params.pop() {
+                self.mark_param(func, flow, param);
             } else {
                 break;
             }
+        }
+    }
+
+    fn mark_param(&mut self, func: &Function, flow: &Flow, param: Param) {
+        if self.has_live_param.insert(param.block) {
+            for edge in flow.incoming(param.block) {
+                self.live.need_inst(terminator(func, edge.from));
+                let args = destination(func, edge).args(&func.dfg.value_lists);
+                for (arg, &receiver) in args.zip(func.dfg.block_params(param.block)) {
+                    if let Some(value) = arg.as_value() {
+                        self.arguments.push(receiver, value);
+                    }
+                }
+            }
+        }
+        for value in self.arguments.get(param.value) {
+            self.live.need_value(func, value);
         }
     }
 

@@ -20,12 +20,6 @@ pub(super) fn destination(func: &Function, edge: Edge) -> BlockCall {
     destinations(func, terminator(func, edge.from))[edge.index]
 }
 
-/// The argument that `edge` passes for the parameter at `position`.
-pub(super) fn argument(func: &Function, edge: Edge, position: usize) -> BlockArg {
-    let mut args = destination(func, edge).args(&func.dfg.value_lists);
-    args.nth(position).expect("the function is valid")
-}
-
 /// Turns `branch` into a jump. It keeps its source location.
 pub(super) fn replace_with_jump(func: &mut Function, branch: Inst, destination: BlockCall) {
     func.dfg.insts[branch] = InstructionData::Jump {

@@ -1,14 +1,14 @@
 //! Control-flow clean-up. Changes the flow graph.
 
 use super::constants::Constant;
-use super::edges::{argument, destinations, replace_with_jump, terminator};
+use super::edges::{destinations, replace_with_jump, terminator};
 use super::flow::Edge;
 use super::replace::replace;
 use super::workspace::Workspace;
 use crate::FlowGraph;
 use crate::graph::storage::Column;
 use alloc::vec::Vec;
-use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, InstructionData, Opcode};
+use cranelift_codegen::ir::{Block, BlockArg, BlockCall, Function, Inst, InstructionData, Opcode};
 
 #[derive(Default)]
 pub(super) struct SimplifyCfg {
@@ -16,6 +16,7 @@ pub(super) struct SimplifyCfg {
     order: Vec<Block>,
     edges_in: Column<Block, u32>,
     stack: Vec<Block>,
+    args: Vec<BlockArg>,
 }
 
 impl SimplifyCfg {
@@ -32,8 +33,8 @@ impl SimplifyCfg {
         self.remove_cut_off(func, workspace);
 
         // From the top down, a chain is met at its head, so each instruction moves once.
-        for &block in &self.order {
-            while self.merge_successor(func, workspace, block) {}
+        for place in 0..self.order.len() {
+            while self.merge_successor(func, workspace, self.order[place]) {}
         }
     }
 
@@ -59,7 +60,7 @@ impl SimplifyCfg {
 
     /// Appends the block that `block` jumps to, if it has no other way in. Returns whether it did.
     fn merge_successor(
-        &self,
+        &mut self,
         func: &mut Function,
         workspace: &mut Workspace,
         block: Block,
@@ -76,22 +77,11 @@ impl SimplifyCfg {
         }
 
         let params = func.dfg.detach_block_params(target);
-        for position in 0..params.len(&func.dfg.value_lists) {
+        self.args.extend(destination.args(&func.dfg.value_lists));
+        for (position, arg) in self.args.drain(..).enumerate() {
             let param = params.as_slice(&func.dfg.value_lists)[position];
-            let arg = argument(
-                func,
-                Edge {
-                    from: block,
-                    index: 0,
-                },
-                position,
-            )
-            .as_value();
-            replace(
-                &mut func.dfg,
-                param,
-                arg.expect("a jump passes only values"),
-            );
+            let arg = arg.as_value().expect("a jump passes only values");
+            replace(&mut func.dfg, param, arg);
         }
         func.layout.remove_inst(jump);
         while let Some(inst) = func.layout.first_inst(target) {
