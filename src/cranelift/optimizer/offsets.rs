@@ -5,7 +5,7 @@
 //! the sum is left without a use, for dead code elimination to remove.
 
 use super::constants::Constant;
-use cranelift_codegen::ir::{DataFlowGraph, Function, InstructionData, Opcode};
+use cranelift_codegen::ir::{DataFlowGraph, Function, Inst, InstructionData, Opcode, types};
 
 /// How many nested sums are folded, as for a field of a field. The limit keeps the time linear.
 const MAX_SUMS: usize = 4;
@@ -15,7 +15,7 @@ pub(super) fn fold_offsets(func: &mut Function) {
     for block in stencil.layout.blocks() {
         for inst in stencil.layout.block_insts(block) {
             for _ in 0..MAX_SUMS {
-                let Some(folded) = fold(&stencil.dfg, stencil.dfg.insts[inst]) else {
+                let Some(folded) = fold(&stencil.dfg, inst) else {
                     break;
                 };
                 stencil.dfg.insts[inst] = folded;
@@ -25,7 +25,8 @@ pub(super) fn fold_offsets(func: &mut Function) {
 }
 
 /// The same access with a larger offset, if its address is a sum with a constant.
-fn fold(dfg: &DataFlowGraph, mut access: InstructionData) -> Option<InstructionData> {
+fn fold(dfg: &DataFlowGraph, inst: Inst) -> Option<InstructionData> {
+    let mut access = dfg.insts[inst];
     let (InstructionData::Load {
         arg: pointer,
         offset,
@@ -48,6 +49,12 @@ fn fold(dfg: &DataFlowGraph, mut access: InstructionData) -> Option<InstructionD
         return None;
     };
     *offset = offset.try_add_i64(Constant::of(dfg, distance)?.signed())?;
+    // Some back ends reach the second half of a wide scalar by adding to the offset.
+    if offset.try_add_i64(8).is_none()
+        && matches!(dfg.ctrl_typevar(inst), types::I128 | types::F128)
+    {
+        return None;
+    }
     *pointer = base;
     Some(access)
 }

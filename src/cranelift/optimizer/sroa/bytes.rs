@@ -126,6 +126,16 @@ pub(super) fn zero(cursor: &mut FuncCursor, ty: Type) -> Value {
             cursor.ins().uextend(ty, half)
         }
         _ if ty.is_int() => cursor.ins().iconst(ty, 0),
+        // AArch64 has no constant for a vector this small.
+        _ if ty.is_vector() && ty.bits() < 64 => {
+            // Zero is the same in either byte order.
+            let shape = Shape {
+                ty,
+                order: Some(Endianness::Little),
+            };
+            let bits = cursor.ins().iconst(as_integer(shape).ty, 0);
+            cast(cursor, bits, shape)
+        }
         _ => {
             let bytes = vec![0; ty.bytes() as usize];
             let zeros = cursor.func.dfg.constants.insert(bytes.into());

@@ -17,6 +17,9 @@ const MAX_PIECES: usize = 128;
 /// A copy of more pieces than this is quicker as a call than as a load and a store for each.
 const MAX_COPIED_PIECES: usize = 32;
 
+/// The loads and stores that stand for a copy have offsets of 32 bits.
+const MAX_COPIED_BYTES: i64 = i32::MAX as i64;
+
 /// The size of a piece that no load or store gives a type to, at most.
 const WORD: i64 = 8;
 
@@ -197,7 +200,9 @@ impl Pieces {
 fn can_rewrite(used: &Use, pieces: &[Field], rules: Rules) -> bool {
     let span = used.span;
     let covered = &pieces[positions_within(pieces, span)];
-    if used.is_copy && covered.len() > MAX_COPIED_PIECES {
+    if used.is_copy
+        && (covered.len() > MAX_COPIED_PIECES || span.end - span.start > MAX_COPIED_BYTES)
+    {
         return false;
     }
     let is_castable = |shape: Shape| !shape.ty.is_vector() || shape.ty.bits() == 128;
