@@ -16,6 +16,7 @@
 //! | get frontiers, phis, control dependence, loops or liveness | [`analysis`] |
 //! | put your own IR into SSA form, or repair it | [`ssa`] |
 //! | turn a graph into blocks and loops, for a target without `goto` | [`structure`] |
+//! | decide which calls to inline | [`inline`] |
 //! | follow edits, check a tree, or choose an algorithm | [`dom`] |
 //! | build, optimize and run a small SSA IR | [`ir`], [`passes`] |
 //!
@@ -46,6 +47,7 @@ pub mod filetest;
 #[cfg(feature = "filetest")]
 mod formats;
 pub mod graph;
+pub mod inline;
 pub mod ir;
 pub mod passes;
 #[cfg(feature = "filetest")]
