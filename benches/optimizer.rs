@@ -2,13 +2,15 @@
 
 #[path = "../tests/support/corpus.rs"]
 mod corpus;
+#[path = "../tests/support/ladder.rs"]
+mod ladder;
 #[path = "support/race.rs"]
 mod race;
 #[path = "../tests/support/whole_program.rs"]
 mod whole_program;
 
 use lindom::cranelift::codegen::ir::{Endianness, Function};
-use lindom::cranelift::{Optimizer, SlotPromoter};
+use lindom::cranelift::{Inliner, Optimizer, SlotPromoter};
 use race::{geometric_mean, nanoseconds};
 use std::path::Path;
 use std::time::Duration;
@@ -17,11 +19,13 @@ use whole_program::{RUNS_HERE, Times, WholeProgram};
 const ROUNDS: usize = 25;
 
 /// The first is the baseline.
-const CONTENDERS: [&str; 4] = [
+const CONTENDERS: [&str; 6] = [
     "Cranelift alone",
     "`SlotPromoter`",
     "LLVM's passes first",
     "`Optimizer`",
+    "LLVM's inliner first",
+    "`Inliner`",
 ];
 
 /// The best of all rounds. For compiling, that is each function's best.
@@ -29,6 +33,7 @@ struct Figures {
     run_time: f64,
     loads_and_stores: usize,
     compile_times: Vec<Times>,
+    inlining_time: Duration,
 }
 
 type Figure = fn(&Figures) -> f64;
@@ -39,7 +44,7 @@ const ROWS: [(&str, Figure); 4] = [
         figures.loads_and_stores as f64
     }),
     ("compile time, lindom's included", |figures| {
-        figures.compile_time(|times| times.total)
+        figures.compile_time(|times| times.total) + figures.inlining_time.as_secs_f64()
     }),
     ("compile time, Cranelift's part", |figures| {
         figures.compile_time(|times| times.cranelift)
@@ -53,11 +58,22 @@ impl Figures {
             run_time: nanoseconds(|| assert_eq!(compiled.run(), program.expected)),
             loads_and_stores: compiled.loads_and_stores,
             compile_times: compiled.times.clone(),
+            inlining_time: Duration::ZERO,
+        }
+    }
+
+    fn measure_inlined(program: &WholeProgram, optimizer: &mut Optimizer) -> Self {
+        let mut program = program.clone();
+        let inlining_time = program.inline(optimizer);
+        Self {
+            inlining_time,
+            ..Self::measure(&program, |_| {})
         }
     }
 
     fn keep_best(&mut self, other: Self) {
         self.run_time = self.run_time.min(other.run_time);
+        self.inlining_time = self.inlining_time.min(other.inlining_time);
         for (best, times) in self.compile_times.iter_mut().zip(other.compile_times) {
             best.total = best.total.min(times.total);
             best.cranelift = best.cranelift.min(times.cranelift);
@@ -74,9 +90,11 @@ impl Figures {
 }
 
 /// By contender.
-fn compare(path: &Path) -> [Figures; 4] {
+fn compare(path: &Path) -> [Figures; 6] {
     let plain = WholeProgram::read(path);
     let after_llvm = WholeProgram::read(&path.with_extension("llvm.clif"));
+    let inlined = corpus::folder().unwrap().join("inlined");
+    let inlined_by_llvm = WholeProgram::read(&inlined.join(path.file_name().unwrap()));
     let mut promoter = SlotPromoter::new();
     let mut optimizer = Optimizer::new(Endianness::Little);
     let mut round = || {
@@ -85,6 +103,8 @@ fn compare(path: &Path) -> [Figures; 4] {
             Figures::measure(&plain, |func| _ = promoter.run(func)),
             Figures::measure(&after_llvm, |_| {}),
             Figures::measure(&plain, |func| _ = optimizer.run(func)),
+            Figures::measure(&inlined_by_llvm, |_| {}),
+            Figures::measure_inlined(&plain, &mut optimizer),
         ]
     };
     let mut best = round();
@@ -96,13 +116,44 @@ fn compare(path: &Path) -> [Figures; 4] {
     best
 }
 
+/// How much longer inlining takes on ten times as much.
+fn worst_cases() {
+    type Shape = fn(usize) -> String;
+    let shapes: [(&str, Shape); 3] = [
+        ("a chain of functions", |size| ladder::ladder(size, 1, 8)),
+        ("each calls the next twice", |size| {
+            ladder::ladder(size, 2, 8)
+        }),
+        ("one function's calls", |size| {
+            ladder::ladder(1, size, 8)
+                + "function %f1(i64) {\nblock0(v0: i64):\nstore v0, v0\nreturn\n}"
+        }),
+    ];
+    println!("| `Inliner` | ms at 10^4 | ms at 10^5 |\n|---|---:|---:|");
+    for (name, shape) in shapes {
+        let [small, large] = [10_000, 100_000].map(|size| {
+            let mut functions = cranelift_reader::parse_functions(&shape(size)).unwrap();
+            let mut inliner = Inliner::new();
+            inliner.keep(functions[0].name.clone());
+            for func in &mut functions {
+                inliner.add(func.name.clone(), func);
+            }
+            nanoseconds(|| assert!(inliner.run(&mut Optimizer::new(Endianness::Little)).calls > 0))
+                / 1e6
+        });
+        println!("| {name} | {small:.0} | {large:.0} |");
+    }
+    println!();
+}
+
 fn main() {
+    worst_cases();
     let mut paths = corpus::files_in("programs", "clif");
     paths.retain(|path| !corpus::name_of(path).ends_with(".llvm"));
     if paths.is_empty() || !RUNS_HERE {
         return eprintln!("this benchmark needs the corpus, and x86-64 Linux");
     }
-    let results: Vec<[Figures; 4]> = paths.iter().map(|path| compare(path)).collect();
+    let results: Vec<[Figures; 6]> = paths.iter().map(|path| compare(path)).collect();
 
     let names: Vec<String> = paths.iter().map(|path| corpus::name_of(path)).collect();
     println!("Geometric means, and in brackets {}.\n", names.join(", "));
@@ -111,11 +162,11 @@ fn main() {
         CONTENDERS[0],
         CONTENDERS[1..].join(" | ")
     );
-    println!("|---|---:|---:|---:|");
+    println!("|---|---:|---:|---:|---:|---:|");
     for (row, figure) in ROWS {
         print!("| {row} |");
         for contender in 1..CONTENDERS.len() {
-            let ratio = |figures: &[Figures; 4]| figure(&figures[contender]) / figure(&figures[0]);
+            let ratio = |figures: &[Figures; 6]| figure(&figures[contender]) / figure(&figures[0]);
             let ratios: Vec<f64> = results.iter().map(ratio).collect();
             print!(" {:.3} {ratios:.2?} |", geometric_mean(&ratios));
         }

@@ -1,55 +1,94 @@
-//! A cranelift-jit program whose front end keeps its locals in stack slots. lindom adds three lines.
+//! A cranelift-jit program whose front end keeps its locals in stack slots. lindom adds a few lines.
 //!
 //! `cargo run --example optimize_clif`
 #![allow(unsafe_code, reason = "it calls generated code")]
 
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
-use lindom::cranelift::Optimizer;
+use cranelift_module::{FuncId, Module, default_libcall_names};
 use lindom::cranelift::codegen::ir::types::I64;
 use lindom::cranelift::codegen::ir::{
-    AbiParam, Function, InstBuilder, StackSlotData, StackSlotKind,
+    AbiParam, Function, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, UserFuncName,
 };
+use lindom::cranelift::{Inliner, Optimizer};
 use std::error::Error;
+
+// The offsets of the fields of `struct state { long n, sum; }`.
+const N: i32 = 0;
+const SUM: i32 = 8;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut module = JITModule::new(JITBuilder::new(default_libcall_names())?);
+    let mut signature = module.make_signature();
+    signature.params.push(AbiParam::new(I64));
+    signature.returns.push(AbiParam::new(I64));
+    let step = module.declare_anonymous_function(&signature)?;
+    let triangle = module.declare_anonymous_function(&signature)?;
+    let blank = Function::with_name_signature(UserFuncName::default(), signature);
+    let mut functions = [
+        (step, emit_step(blank.clone(), &module)),
+        (triangle, emit_triangle(blank, &mut module, step)),
+    ];
+
+    // Hand over all functions, under the names that cranelift-module gives them in calls.
+    let name = |id: FuncId| UserFuncName::user(0, id.as_u32());
+    let mut inliner = Inliner::new();
+    for (id, func) in &mut functions {
+        inliner.add(name(*id), func);
+    }
+    inliner.keep(name(triangle));
+    let inlined = inliner.run(&mut Optimizer::new(module.isa().endianness()));
+
     let mut context = module.make_context();
-    emit_triangle(&mut context.func, &module);
-    println!("{}", context.func);
-
-    // Keep one optimizer for all your functions, and run it on each just before you define that.
-    let mut optimizer = Optimizer::new(module.isa().endianness());
-    let removed = optimizer.run(&mut context.func);
-
-    // Cranelift would do this itself. Here it only makes the text easier to read.
-    context.func.dfg.resolve_all_aliases();
-    println!("{}\n{removed:?}", context.func);
-
-    let id = module.declare_anonymous_function(&context.func.signature)?;
-    module.define_function(id, &mut context)?;
+    for (id, func) in functions {
+        if inlined.is_needed(&name(id)) {
+            context.func = func;
+            // Cranelift would do this itself. Here it only makes the text easier to read.
+            context.func.dfg.resolve_all_aliases();
+            println!("{}", context.func);
+            module.define_function(id, &mut context)?;
+            module.clear_context(&mut context);
+        }
+    }
     module.finalize_definitions()?;
-    let address = module.get_finalized_function(id);
-    // SAFETY: this is the signature that `emit_triangle` gave it, and `module` outlives the call.
+    let address = module.get_finalized_function(triangle);
+    // SAFETY: this is the signature that it was declared with, and `module` outlives the call.
     let triangle = unsafe { std::mem::transmute::<*const u8, extern "C" fn(i64) -> i64>(address) };
     println!("triangle(100) = {}", triangle(100));
 
-    assert_eq!(removed.slots, 1);
+    assert!(!inlined.is_needed(&name(step)));
+    assert_eq!((inlined.calls, inlined.removed.slots), (1, 1));
     assert_eq!(triangle(100), 5050);
     Ok(())
 }
 
-/// `struct { long n, sum; } s = { n, 0 }; do { s.sum += s.n; } while (--s.n); return s.sum;`
-fn emit_triangle(func: &mut Function, module: &JITModule) {
-    // The offsets of the fields.
-    const N: i32 = 0;
-    const SUM: i32 = 8;
-
-    func.signature.params.push(AbiParam::new(I64));
-    func.signature.returns.push(AbiParam::new(I64));
+/// `long step(struct state *s) { s->sum += s->n; return --s->n; }`
+fn emit_step(mut func: Function, module: &JITModule) -> Function {
     let mut context = FunctionBuilderContext::new();
-    let mut builder = FunctionBuilder::new(func, &mut context);
+    let mut builder = FunctionBuilder::new(&mut func, &mut context);
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+
+    let state = builder.block_params(entry)[0];
+    let flags = MemFlagsData::trusted();
+    let n = builder.ins().load(I64, flags, state, N);
+    let sum = builder.ins().load(I64, flags, state, SUM);
+    let new_sum = builder.ins().iadd(sum, n);
+    let new_n = builder.ins().iadd_imm_s(n, -1);
+    builder.ins().store(flags, new_sum, state, SUM);
+    builder.ins().store(flags, new_n, state, N);
+    builder.ins().return_(&[new_n]);
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+    func
+}
+
+/// `long triangle(long n) { struct state s = { n, 0 }; while (step(&s)) {} return s.sum; }`
+fn emit_triangle(mut func: Function, module: &mut JITModule, step: FuncId) -> Function {
+    let step = module.declare_func_in_func(step, &mut func);
+    let mut context = FunctionBuilderContext::new();
+    let mut builder = FunctionBuilder::new(&mut func, &mut context);
     let slot =
         builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 16, 3));
     let entry = builder.create_block();
@@ -65,19 +104,17 @@ fn emit_triangle(func: &mut Function, module: &JITModule) {
     builder.ins().jump(body, &[]);
 
     builder.switch_to_block(body);
-    let n = builder.ins().stack_load(I64, I64, slot, N);
-    let sum = builder.ins().stack_load(I64, I64, slot, SUM);
-    let new_sum = builder.ins().iadd(sum, n);
-    let new_n = builder.ins().iadd_imm_s(n, -1);
-    builder.ins().stack_store(I64, new_sum, slot, SUM);
-    builder.ins().stack_store(I64, new_n, slot, N);
-    builder.ins().brif(new_n, body, &[], exit, &[]);
+    let state = builder.ins().stack_addr(I64, slot, 0);
+    let call = builder.ins().call(step, &[state]);
+    let n = builder.inst_results(call)[0];
+    builder.ins().brif(n, body, &[], exit, &[]);
 
     builder.switch_to_block(exit);
     let result = builder.ins().stack_load(I64, I64, slot, SUM);
     builder.ins().return_(&[result]);
     builder.seal_all_blocks();
     builder.finalize(module.target_config());
+    func
 }
 
 #[test]

@@ -42,7 +42,7 @@ struct Kind {
 }
 
 #[rustfmt::skip]
-const KINDS: [Kind; 11] = [
+const KINDS: [Kind; 14] = [
     Kind { name: "answers", check: answers, folder: "cfg", extension: "cfg" },
     Kind { name: "reducible", check: reducible, folder: "cfg", extension: "cfg" },
     Kind { name: "structure", check: structured, folder: "cfg", extension: "cfg" },
@@ -54,6 +54,9 @@ const KINDS: [Kind; 11] = [
     Kind { name: "promotion", check: promotion, folder: "", extension: "clif" },
     Kind { name: "run lines", check: run_lines, folder: "clif", extension: "clif" },
     Kind { name: "result", check: whole_program, folder: "programs", extension: "clif" },
+    Kind { name: "result", check: whole_program, folder: "csmith", extension: "clif" },
+    Kind { name: "inlining", check: inlined_program, folder: "programs", extension: "clif" },
+    Kind { name: "inlining", check: inlined_program, folder: "csmith", extension: "clif" },
 ];
 
 fn main() {
@@ -306,6 +309,15 @@ fn whole_program(path: &Path) {
             assert_eq!(count_faults(func), 0, "after {steps:?}:\n{func}");
         });
         assert_eq!(compiled.run(), program.expected, "after {steps:?}");
+    }
+}
+
+fn inlined_program(path: &Path) {
+    let mut program = WholeProgram::read(path);
+    program.inline(&mut Optimizer::new(Endianness::Little));
+    if RUNS_HERE {
+        let compiled = program.compile(|func| assert_eq!(count_faults(func), 0, "{func}"));
+        assert_eq!(compiled.run(), program.expected);
     }
 }
 

@@ -1,6 +1,7 @@
 //! lindom inside a Cranelift pipeline.
 //!
 //! [`Optimizer`] is the mid-end that Cranelift lacks: run it on each function before you define it.
+//! [`Inliner`] runs it on a whole set of functions, and inlines among them.
 //!
 //! Cranelift's `Function` is a [`FlowGraph`](crate::FlowGraph), so every analysis runs on it and
 //! answers in its `Block` type, without a `ControlFlowGraph`.
@@ -23,6 +24,7 @@
 //! ```
 
 mod graph;
+pub(crate) mod inliner;
 #[cfg(feature = "jit")]
 mod jit;
 mod optimizer;
@@ -30,6 +32,7 @@ mod promoter;
 
 /// The version of `cranelift-codegen` that lindom is built on.
 pub use cranelift_codegen as codegen;
+pub use inliner::{Inlined, Inliner};
 #[cfg(feature = "jit")]
 pub use jit::{Jit, TypedFunction};
 pub use optimizer::{Counts, Optimizer, Step};

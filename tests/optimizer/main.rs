@@ -1,11 +1,16 @@
 //! The Cranelift optimizer: random programs run before and after it, and what it must not change.
 
+mod callers;
 mod generator;
 #[path = "../support/graphs.rs"]
 mod graphs;
+mod inliner;
 mod interpreted;
+#[path = "../support/ladder.rs"]
+mod ladder;
 #[path = "../support/native.rs"]
 mod native;
+mod targets;
 #[cfg(all(target_arch = "x86_64", unix))]
 mod throw;
 
@@ -93,6 +98,7 @@ fn random_programs_keep_their_results_and_memory_in_native_code() {
         Endianness::Little
     };
     for_each_program(Engine::Native, native, 91, |[main, before, after, poke]| {
+        targets::check_still_compiles(&[before], after);
         let old = Native::compile(&[main, before, poke]).unwrap();
         let new = Native::compile(&[main, after, poke]).unwrap();
         for args in ARGUMENTS.map(|argument| [DataValue::I64(argument)]) {
@@ -295,4 +301,26 @@ fn an_array_is_split_only_up_to_the_limits() {
     assert_eq!([goes(128, false), goes(129, false)], [true, false]);
     assert_eq!([goes(32, true), goes(33, true)], [true, false]);
     assert!(!goes(200_000_000, true));
+}
+
+#[test]
+fn a_copy_whose_offsets_would_not_fit_keeps_its_slot() {
+    let goes = |size: u32| {
+        let func = parse(&format!(
+            "function %f(i64) -> i8 {{
+                ss0 = explicit_slot {size}
+                fn0 = %Memcpy(i64, i64, i64)
+            block0(v0: i64):
+                v1 = stack_addr.i64 ss0
+                v2 = iconst.i64 {size}
+                call fn0(v1, v0, v2)
+                v3 = stack_addr.i64 ss0+{}
+                v4 = load.i8 v3+8
+                return v4
+            }}",
+            size - 9
+        ));
+        optimized(&func).1.slots == 1
+    };
+    assert_eq!([0x7fff_ffff, 0x8000_0001].map(goes), [true, false]);
 }

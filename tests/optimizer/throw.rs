@@ -86,3 +86,24 @@ fn a_promoted_value_is_right_in_the_handler() {
     assert_eq!(catch(before, 7), 7 * 7 + 14);
     assert_eq!(catch(after, 7), 7 * 7 + 14);
 }
+
+#[test]
+fn a_throw_from_an_inlined_callee_reaches_the_callers_handler() {
+    let catcher = CATCHER
+        .replace(
+            "sig0 = (i64) tail",
+            "sig0 = (i64, i64) tail\nfn0 = %thrower sig0",
+        )
+        .replace("try_call_indirect v1(v2)", "try_call fn0(v1, v2)");
+    for call in [
+        "call_indirect sig0, v0(v1)\nreturn",
+        "return_call_indirect sig0, v0(v1)",
+    ] {
+        let thrower = format!(
+            "function %thrower(i64, i64) tail {{\nsig0 = (i64) tail\nblock0(v0: i64, v1: i64):\n{call}\n}}"
+        );
+        let mut functions = [parse(&catcher), parse(&thrower)];
+        assert_eq!(crate::inliner::inline_with(&mut functions, |_| {}).calls, 1);
+        assert_eq!(catch(functions[0].clone(), 7), 7 * 7 + 14);
+    }
+}

@@ -8,6 +8,7 @@
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{DataDescription, FuncId, Linkage, Module, default_libcall_names};
 use lindom::cranelift::codegen::ir::{Function, UserFuncName};
+use lindom::cranelift::{Inliner, Optimizer};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
@@ -16,11 +17,15 @@ use std::time::{Duration, Instant};
 /// The programs are made for this machine alone.
 pub const RUNS_HERE: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));
 
+#[derive(Clone)]
 enum Symbol {
     Import(String),
     Definition(Box<Function>),
+    /// Inlining has left it without a use.
+    Unneeded,
 }
 
+#[derive(Clone)]
 pub struct WholeProgram {
     /// By the N of `u0:N`.
     symbols: BTreeMap<u32, Symbol>,
@@ -70,6 +75,28 @@ impl WholeProgram {
         }
     }
 
+    /// Inlines, and drops the functions that `u0:0` then does without. Gives the time that it took.
+    pub fn inline(&mut self, optimizer: &mut Optimizer) -> Duration {
+        let start = Instant::now();
+        let mut inliner = Inliner::new();
+        for (&number, symbol) in &mut self.symbols {
+            if let Symbol::Definition(func) = symbol {
+                inliner.add(UserFuncName::user(0, number), func);
+            }
+        }
+        inliner.keep(UserFuncName::user(0, 0));
+        let inlined = inliner.run(optimizer);
+        let elapsed = start.elapsed();
+        for (&number, symbol) in &mut self.symbols {
+            if matches!(symbol, Symbol::Definition(_))
+                && !inlined.is_needed(&UserFuncName::user(0, number))
+            {
+                *symbol = Symbol::Unneeded;
+            }
+        }
+        elapsed
+    }
+
     /// Shows each function to `prepare` just before it is defined.
     pub fn compile(&self, mut prepare: impl FnMut(&mut Function)) -> Compiled {
         let mut module = self.declare();
@@ -111,8 +138,10 @@ impl WholeProgram {
         ];
         let builder = JITBuilder::with_flags(&flags, default_libcall_names()).unwrap();
         let mut module = JITModule::new(builder);
-        for (&number, symbol) in &self.symbols {
-            let id = match symbol {
+        let last = self.symbols.keys().last().copied().unwrap_or(0);
+        for number in 0..=last {
+            let id = match self.symbols.get(&number).unwrap_or(&Symbol::Unneeded) {
+                Symbol::Unneeded => module.declare_anonymous_function(&module.make_signature()),
                 Symbol::Import(name) => {
                     module.declare_function(name, Linkage::Import, &module.make_signature())
                 }

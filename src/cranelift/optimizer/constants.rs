@@ -8,7 +8,7 @@ const MAX_DEPTH: u32 = 3;
 
 /// An integer of at most 64 bits.
 #[derive(Clone, Copy)]
-pub(super) struct Constant {
+pub(in crate::cranelift) struct Constant {
     /// Those above the width mean nothing.
     bits: u64,
     width: u32,

@@ -1,13 +1,13 @@
 //! A mid-end for Cranelift: scalar replacement of stack slots, and the clean-up after it.
 
 mod adce;
-mod constants;
+pub(super) mod constants;
 mod counts;
 mod edges;
 mod flow;
 mod offsets;
 mod params;
-mod replace;
+pub(super) mod replace;
 mod simplify_cfg;
 mod sroa;
 mod step;

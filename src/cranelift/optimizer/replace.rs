@@ -50,7 +50,7 @@ fn move_labels(labels: &mut Labels, value: Value, heir: Value) {
     }
 }
 
-fn starts_of(labels: &Labels, mut value: Value) -> Vec<ValueLabelStart> {
+pub(in crate::cranelift) fn starts_of(labels: &Labels, mut value: Value) -> Vec<ValueLabelStart> {
     for _ in 0..=LABEL_ALIAS_DEPTH {
         match labels.get(&value) {
             Some(ValueLabelAssignments::Starts(starts)) => return starts.clone(),

@@ -1,0 +1,52 @@
+//! From the names in a function's calls to the functions of the set.
+
+use crate::Node;
+use cranelift_codegen::ir::{ExternalName, Function, UserFuncName};
+use hashbrown::HashMap;
+
+/// A function's place in the set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct FunctionId(u32);
+cranelift_entity::entity_impl!(FunctionId);
+crate::entity_node!(FunctionId);
+
+pub(super) struct Names {
+    /// `None` for a name that several functions have.
+    ids: HashMap<UserFuncName, Option<FunctionId>>,
+}
+
+impl Names {
+    pub fn new(names: &[UserFuncName]) -> Self {
+        let mut ids = HashMap::new();
+        for (index, name) in names.iter().enumerate() {
+            let id = Some(FunctionId::from_index(index));
+            ids.entry(name.clone())
+                .and_modify(|id| *id = None)
+                .or_insert(id);
+        }
+        Self { ids }
+    }
+
+    pub fn is_ambiguous(&self, name: &UserFuncName) -> bool {
+        self.ids.get(name) == Some(&None)
+    }
+
+    /// The function that `name` stands for within `func`, if that is in the set.
+    pub fn resolve(&self, func: &Function, name: &ExternalName) -> Option<FunctionId> {
+        *self.ids.get(&function_name(func, name)?)?
+    }
+}
+
+/// What a function is called if `name` stands for it within `func`.
+pub(crate) fn function_name(func: &Function, name: &ExternalName) -> Option<UserFuncName> {
+    match name {
+        ExternalName::User(index) => func
+            .params
+            .user_named_funcs()
+            .get(*index)
+            .cloned()
+            .map(UserFuncName::User),
+        ExternalName::TestCase(name) => Some(UserFuncName::Testcase(name.clone())),
+        ExternalName::LibCall(_) | ExternalName::KnownSymbol(_) => None,
+    }
+}
