@@ -377,3 +377,31 @@ fn structure_is_shown_as_json_and_only_when_asked_for() {
     let expected = serde_json::json!({"depth": 2, "selector": false, "steps": steps});
     assert_eq!(shown[0]["structure"], expected);
 }
+
+#[test]
+fn opt_inlines_clif_and_prints_what_is_needed() {
+    let file = "filetests/clif/inline/local_behind_a_call.clif";
+    let function_count = |text: String| {
+        text.lines()
+            .filter(|line| line.starts_with("function"))
+            .count()
+    };
+    let opt = |flags: &[&str]| lindom(&[&["opt", file], flags].concat(), "");
+    assert_eq!(function_count(opt(&["--inline"]).success()), 2);
+    assert_eq!(
+        function_count(opt(&["--inline", "--keep", "%main"]).success()),
+        1
+    );
+    assert_eq!(
+        function_count(opt(&["--inline", "--keep=main", "--keep=bump"]).success()),
+        2
+    );
+    assert!(
+        opt(&["--inline", "--time-passes"])
+            .stderr
+            .contains(" ms  inline\n")
+    );
+    opt(&["--inline", "--keep", "other"]).failure(1, "there is no function `other` to keep");
+    opt(&["--keep", "main"]).failure(2, "--inline");
+    lindom(&["opt", "examples/gcd.ir", "--inline"], "").failure(2, "`--inline` is for CLIF");
+}

@@ -44,7 +44,8 @@ Examples:
 Examples:
   lindom opt gcd.ir --passes ssa,gvn --verify-each
   lindom opt fib.bril --format html -o passes.html
-  lindom opt f.clif --passes sroa,adce")]
+  lindom opt f.clif --passes sroa,adce
+  lindom opt program.clif --inline --keep u0:0")]
     Opt(Opt),
     /// Run a program's `main`
     #[command(
@@ -140,7 +141,7 @@ pub struct Why {
 }
 
 const PASSES: &str = "Passes, with commas between: ssa, ssa-semi-pruned, ssa-minimal, gvn, adce, simplify-cfg, \
-                      licm, all or none";
+                      licm, out-of-ssa, all or none";
 
 #[derive(Args)]
 pub struct Opt {
@@ -148,6 +149,12 @@ pub struct Opt {
     pub file: PathBuf,
     #[arg(long, value_name = "LIST", default_value = "all", help = format!("{PASSES}. For CLIF: {}", clif::pass_names()))]
     pub passes: String,
+    /// For CLIF: inline among the file's functions, and run the passes on the results too
+    #[arg(long)]
+    pub inline: bool,
+    /// Print only this function and what it still needs; may be repeated
+    #[arg(long, value_name = "NAME", requires = "inline")]
+    pub keep: Vec<String>,
     /// Run the verifier after each pass
     #[arg(long)]
     pub verify_each: bool,

@@ -3,7 +3,7 @@
 use super::header::{self, Header};
 use super::{checks, snapshot};
 use crate::cranelift::Step;
-use crate::formats::clif::{File, pass_names, steps};
+use crate::formats::clif::{File, Plan, pass_names, print, steps};
 use crate::formats::{Fault, Problem, code_lines};
 use crate::report::Show;
 
@@ -45,7 +45,9 @@ pub(super) fn results(text: &str) -> Result<String, Fault> {
     for header in &headers {
         let result = match (&header.words[..], header.analysis()) {
             (_, Some(show)) => analysis(text, show),
-            ([names], _) if let Ok(steps) = steps(names) => optimize(text, &steps),
+            ([names, flags @ ..], _) if let Ok(steps) = steps(names) => {
+                optimize(text, &steps, flags)
+            }
             _ => Err(header.unknown(&format!("or a list of {}", pass_names()))),
         };
         results += &header.section(result)?;
@@ -62,18 +64,42 @@ fn analysis(text: &str, show: Show) -> Result<String, Fault> {
     Ok(reports)
 }
 
-fn optimize(text: &str, steps: &[Step]) -> Result<String, Fault> {
-    let file = File::parse(text)?;
-    let mut optimizer = file.optimizer();
-    let mut printed = Vec::new();
-    for mut parsed in file.functions {
-        parsed.verify()?;
-        for &step in steps {
-            parsed.optimize(&mut optimizer, step);
-            parsed.verify()?;
-        }
-        printed.push(parsed.func.to_string());
+/// The `flags` are `--inline` and `--keep NAME`, as for `opt`.
+fn optimize(text: &str, steps: &[Step], flags: &[&str]) -> Result<String, Fault> {
+    let misuse = || {
+        Problem::rule(
+            "after the passes, expected `--inline`, and then `--keep NAME` for each function to keep",
+        )
+    };
+    let keeps = match flags {
+        [] => flags,
+        ["--inline", keeps @ ..] => keeps,
+        _ => return Err(misuse().into()),
+    };
+    let mut kept = Vec::new();
+    for pair in keeps.chunks(2) {
+        let ["--keep", name] = *pair else {
+            return Err(misuse().into());
+        };
+        kept.push(name);
     }
+    let plan = Plan {
+        steps,
+        inlines: !flags.is_empty(),
+        kept: &kept,
+        verifies_each: true,
+    };
+
+    let mut file = File::parse(text)?;
+    for parsed in &file.functions {
+        parsed.verify()?;
+    }
+    file.optimize(&plan, &vec![true; file.functions.len()], |_| {})?;
+    let printed: Vec<_> = file
+        .functions
+        .iter()
+        .map(|parsed| print(&parsed.func).to_string())
+        .collect();
     let printed = printed.join("\n");
     match File::parse(&printed) {
         Ok(_) => Ok(printed),

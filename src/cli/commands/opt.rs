@@ -41,12 +41,12 @@ impl Log {
                 stages: Vec::new(),
             });
         }
-        self.note_stage("input", func);
+        self.note_stage(self.histories.len().saturating_sub(1), "input", func);
     }
 
     /// Call this as soon as a pass ends.
     fn note_time(&mut self, pass: &str) {
-        let elapsed = self.pass_start.elapsed();
+        let elapsed = std::mem::replace(&mut self.pass_start, Instant::now()).elapsed();
         match self.times.iter_mut().find(|time| time.pass == pass) {
             Some(time) => time.total += elapsed,
             None => self.times.push(PassTime {
@@ -56,9 +56,9 @@ impl Log {
         }
     }
 
-    /// Call this just before the next pass starts.
-    fn note_stage(&mut self, name: &str, func: &dyn Display) {
-        if let Some(history) = self.histories.last_mut() {
+    /// Call this just before the next pass starts. `place` counts the functions as they were begun.
+    fn note_stage(&mut self, place: usize, name: &str, func: &dyn Display) {
+        if let Some(history) = self.histories.get_mut(place) {
             history.stages.push(Stage {
                 name: name.into(),
                 text: func.to_string(),
@@ -101,6 +101,10 @@ pub fn execute(args: &Opt) -> Result<(), Error> {
             ))
         })?;
         Box::new(on_clif(args, &source, &steps, &mut log).map_err(in_source)?)
+    } else if args.inline {
+        return Err(Error::Usage(
+            "`--inline` is for CLIF; here, add `inline` to `--passes`".into(),
+        ));
     } else {
         let pipeline = super::pipeline(&args.passes)?;
         let module = format.module(&source).map_err(in_source)?;
@@ -128,14 +132,14 @@ fn on_module(
     mut pipeline: Pipeline,
     log: &mut Log,
 ) -> Result<Module, Fault> {
-    for func in module.functions_mut() {
+    for (place, func) in module.functions_mut().iter_mut().enumerate() {
         log.begin_function(func.name(), func);
         pipeline.run_function(func, |pass, func| {
             log.note_time(pass);
             if args.verify_each {
                 func.verify()?;
             }
-            log.note_stage(pass, func);
+            log.note_stage(place, pass, func);
             Ok::<(), Fault>(())
         })?;
     }
@@ -144,26 +148,24 @@ fn on_module(
 
 /// The result keeps the file's header and `; run:` lines, so that it is still a filetest.
 fn on_clif(args: &Opt, source: &Source, steps: &[Step], log: &mut Log) -> Result<String, Fault> {
-    let file = clif::File::parse(&source.text).map_err(|fault| with_version(fault, source))?;
-    let mut optimizer = file.optimizer();
-    let mut printed = Vec::new();
-    for mut parsed in file.functions {
-        let steps = if is_valid(&parsed, source)? {
-            steps
-        } else {
-            &[]
-        };
-        log.begin_function(&parsed.name(), &parsed.func);
-        for &step in steps {
-            parsed.optimize(&mut optimizer, step);
-            log.note_time(step.name());
-            if args.verify_each {
-                parsed.verify()?;
-            }
-            log.note_stage(step.name(), &parsed.func);
-        }
-        printed.push(format!("{}{}", parsed.func, parsed.commands));
+    let mut file = clif::File::parse(&source.text).map_err(|fault| with_version(fault, source))?;
+    let mut valid = Vec::new();
+    for parsed in &file.functions {
+        valid.push(is_valid(parsed, source)?);
+        log.begin_function(&parsed.name(), &clif::print(&parsed.func));
     }
+    let plan = clif::Plan {
+        steps,
+        inlines: args.inline,
+        kept: &Vec::from_iter(args.keep.iter().map(String::as_str)),
+        verifies_each: args.verify_each,
+    };
+    file.optimize(&plan, &valid, |progress| match progress {
+        clif::Progress::Work(name) => log.note_time(name),
+        clif::Progress::Pass(place, name, func) => log.note_stage(place, name, &clif::print(func)),
+    })?;
+    let print = |parsed: &clif::Parsed| format!("{}{}", clif::print(&parsed.func), parsed.commands);
+    let printed: Vec<_> = file.functions.iter().map(print).collect();
     Ok(file.header.replace('\r', "") + &printed.join("\n"))
 }
 

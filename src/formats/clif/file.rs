@@ -1,10 +1,10 @@
 //! Whole functions, through `cranelift-reader`. They must be in the syntax of our own Cranelift.
 
 use crate::FlowGraph;
+use crate::cranelift::Optimizer;
 use crate::cranelift::codegen::ir::{Endianness, Function};
 use crate::cranelift::codegen::settings::{self, Configurable};
 use crate::cranelift::codegen::verify_function;
-use crate::cranelift::{Optimizer, Step};
 use crate::formats::flow::{Flow, FlowBuilder};
 use crate::formats::{Fault, Problem, code_lines, offset_in};
 use cranelift_reader::{Details, ParseOptions, parse_test};
@@ -35,7 +35,7 @@ pub struct File<'a> {
 
 pub struct Parsed {
     pub func: Function,
-    offset: usize,
+    pub(super) offset: usize,
     /// Its `; run:` and `; print:` lines.
     pub commands: String,
 }
@@ -71,7 +71,7 @@ impl<'a> File<'a> {
     }
 
     /// An optimizer for the byte order of all the file's targets, or else for this machine's.
-    pub fn optimizer(&self) -> Optimizer {
+    pub(super) fn optimizer(&self) -> Optimizer {
         let is_big_endian = |target: &str| {
             let architecture = target.split([' ', '-']).next().unwrap_or(target);
             architecture == "s390x" || architecture.ends_with("be")
@@ -150,41 +150,11 @@ fn without_panics<T>(work: impl FnOnce() -> T) -> Result<T, Problem> {
 
 impl Parsed {
     pub fn name(&self) -> String {
-        self.func.name.to_string().trim_start_matches('%').into()
+        name(&self.func)
     }
 
-    /// Runs one step, and leaves no aliases to clutter the text.
-    pub fn optimize(&mut self, optimizer: &mut Optimizer, step: Step) {
-        optimizer.run_steps(&mut self.func, &[step]);
-        self.func.dfg.resolve_all_aliases();
-    }
-
-    /// Some instructions verify only for a known machine, and some functions are not for this one.
     pub fn verify(&self) -> Result<(), Fault> {
-        let mut flags = settings::builder();
-        flags
-            .enable("preserve_frame_pointers")
-            .map_err(Problem::other)?;
-        let flags = settings::Flags::new(flags);
-        let verifies_on_host = || {
-            let isa = cranelift_native::builder()
-                .ok()
-                .and_then(|isa| isa.finish(flags.clone()).ok());
-            isa.is_some_and(|isa| verify_function(&self.func, &*isa).is_ok())
-        };
-        let find_errors = || {
-            verify_function(&self.func, &flags)
-                .err()
-                .filter(|_| !verifies_on_host())
-        };
-        let Some(errors) =
-            without_panics(find_errors).map_err(|problem| problem.at(self.offset))?
-        else {
-            return Ok(());
-        };
-        let cause = errors.0.first().map_or("", |error| &error.message);
-        let message = format!("Cranelift's verifier rejects `{}`: {cause}", self.name());
-        Err(Problem::rule(message).at(self.offset))
+        verify(&self.func, self.offset)
     }
 
     /// Whether it can at least be printed.
@@ -215,4 +185,34 @@ impl Parsed {
         }
         builder.finish(self.name(), Some(self.offset))
     }
+}
+
+/// Some instructions verify only for a known machine, and some functions are not for this one.
+pub(super) fn verify(func: &Function, offset: usize) -> Result<(), Fault> {
+    let mut flags = settings::builder();
+    flags
+        .enable("preserve_frame_pointers")
+        .map_err(Problem::other)?;
+    let flags = settings::Flags::new(flags);
+    let verifies_on_host = || {
+        let isa = cranelift_native::builder()
+            .ok()
+            .and_then(|isa| isa.finish(flags.clone()).ok());
+        isa.is_some_and(|isa| verify_function(func, &*isa).is_ok())
+    };
+    let find_errors = || {
+        verify_function(func, &flags)
+            .err()
+            .filter(|_| !verifies_on_host())
+    };
+    let Some(errors) = without_panics(find_errors).map_err(|problem| problem.at(offset))? else {
+        return Ok(());
+    };
+    let cause = errors.0.first().map_or("", |error| &error.message);
+    let message = format!("Cranelift's verifier rejects `{}`: {cause}", name(func));
+    Err(Problem::rule(message).at(offset))
+}
+
+fn name(func: &Function) -> String {
+    func.name.to_string().trim_start_matches('%').into()
 }
