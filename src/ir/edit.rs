@@ -21,13 +21,27 @@ impl Function {
         self.layout.place_block(block, Some(before));
     }
 
+    /// Moves `inst` and all that follows it to a new block, just after its own. The old block is left
+    /// for you to end. This takes time for each instruction that moves.
+    ///
+    /// # Panics
+    /// If `inst` was removed.
+    pub fn split_block(&mut self, inst: Inst, name: &str) -> Block {
+        let old = self.block_of(inst).expect("the instruction is in a block");
+        let new = self.insert_block_after(old, name);
+        let mut next = Some(inst);
+        while let Some(inst) = next {
+            next = self.layout.next(inst);
+            self.layout.remove_inst(inst);
+            self.layout.append_inst(inst, new);
+        }
+        new
+    }
+
     /// Puts a new block on edge `index` of `from`. It only jumps on, with the edge's arguments.
     pub fn split_edge(&mut self, from: Block, index: usize) -> Block {
-        let block = self.append_block("edge");
+        let block = self.insert_block_after(from, "edge");
         let onward = core::mem::replace(self.edge_mut(from, index), block.into());
-        if let Some(next) = self.layout.next_block(from).filter(|&next| next != block) {
-            self.move_block_before(block, next);
-        }
         self.append(block, Instruction::jump(onward));
         block
     }
@@ -100,6 +114,14 @@ impl Function {
         self.layout.place_before(inst, before);
     }
 
+    /// Moves all instructions of `from` to the end of `to`.
+    pub fn move_insts(&mut self, from: Block, to: Block) {
+        while let Some(inst) = self.layout.first(from) {
+            self.layout.remove_inst(inst);
+            self.layout.append_inst(inst, to);
+        }
+    }
+
     /// Removes `inst`. Uses of its result are the caller's to replace.
     #[inline]
     pub fn remove(&mut self, inst: Inst) {
@@ -125,6 +147,11 @@ impl Function {
         self.variables.push(VariableData { name, ty })
     }
 
+    /// Forgets the variables, once nothing reads or writes them.
+    pub fn clear_variables(&mut self) {
+        self.variables.clear();
+    }
+
     /// Makes a function of the module available to [`Op::Call`](super::Op::Call).
     pub fn declare_callee(&mut self, name: &str, signature: Signature) -> Callee {
         self.callees.push(CalleeData {
@@ -144,18 +171,20 @@ impl Function {
     }
 }
 
-/// What only lindom's own passes need.
+/// Shorthands for what the public methods can do too.
 impl Function {
+    fn insert_block_after(&mut self, before: Block, name: &str) -> Block {
+        let block = self.detached_block(name);
+        self.layout
+            .place_block(block, self.layout.next_block(before));
+        block
+    }
+
     /// Adds a parameter with the name and type of `variable`.
     pub(crate) fn append_param_for(&mut self, block: Block, variable: Variable) -> Value {
         let param = self.append_param(block, "", self.variable_type(variable));
         self.values[param].name = self.variables[variable].name;
         param
-    }
-
-    /// Forgets the variables, once nothing reads or writes them.
-    pub(crate) fn clear_variables(&mut self) {
-        self.variables.clear();
     }
 
     pub(crate) fn edge_mut(&mut self, from: Block, index: usize) -> &mut Edge {
@@ -167,14 +196,6 @@ impl Function {
         let first = self.layout.first(block).expect("a block has a terminator");
         if first != inst {
             self.move_before(inst, first);
-        }
-    }
-
-    /// Moves all instructions of `from` to the end of `to`.
-    pub(crate) fn move_insts(&mut self, from: Block, to: Block) {
-        while let Some(inst) = self.layout.first(from) {
-            self.layout.remove_inst(inst);
-            self.layout.append_inst(inst, to);
         }
     }
 

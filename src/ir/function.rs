@@ -2,7 +2,7 @@
 
 use super::hints::{Hint, Hints};
 use super::layout::Layout;
-use super::{Block, Callee, Edge, Inst, Instruction, Op, Signature, Type, Value, Variable};
+use super::{Block, Callee, Edge, Inst, Instruction, Op, Scalar, Signature, Type, Value, Variable};
 use crate::{DominatorTree, FlowGraph};
 use alloc::string::String;
 use core::ops::{Index, IndexMut};
@@ -219,7 +219,13 @@ impl Function {
         self.hints.get(self.values[value].name)
     }
 
-    pub(crate) fn variable_name(&self, variable: Variable) -> &str {
+    /// The name of `block`, which may be empty.
+    pub fn block_name(&self, block: Block) -> &str {
+        self.hints.get(self.blocks[block].name)
+    }
+
+    /// The name of `variable`, which may be empty.
+    pub fn variable_name(&self, variable: Variable) -> &str {
         self.hints.get(self.variables[variable].name)
     }
 
@@ -237,7 +243,8 @@ impl Function {
         self.values.len()
     }
 
-    pub(crate) fn defining_inst(&self, value: Value) -> Option<Inst> {
+    /// The instruction whose result `value` is, if it is one.
+    pub fn defining_inst(&self, value: Value) -> Option<Inst> {
         match self.definition(value)? {
             Definition::Param(_) => None,
             Definition::Result(inst) => Some(inst),
@@ -252,20 +259,26 @@ impl Function {
         }
     }
 
-    pub(crate) fn constant(&self, value: Value) -> Option<super::Scalar> {
+    /// What `value` is, if a constant instruction defines it.
+    pub fn constant(&self, value: Value) -> Option<Scalar> {
         match self[self.defining_inst(value)?].op() {
             Op::Const(scalar) => Some(scalar),
             _ => None,
         }
     }
 
-    /// Whether `inst` is arithmetic that cannot trap, and so may be moved or dropped.
-    pub(crate) fn is_harmless(&self, inst: Inst) -> bool {
+    /// Whether `inst` may end the program. A division by a constant other than zero cannot.
+    ///
+    /// An instruction without uses may be removed unless it may trap or [has an effect](Op::has_effect).
+    /// It may be moved too, if it is also [arithmetic](Op::is_arithmetic).
+    pub fn may_trap(&self, inst: Inst) -> bool {
         match (self[inst].op(), self[inst].args()) {
             (Op::Sdiv | Op::Srem, &[_, divisor]) => self
                 .constant(divisor)
-                .is_some_and(|scalar| scalar.to_bits() != 0),
-            (op, _) => op.is_arithmetic() && op != Op::IntToChar,
+                .is_none_or(|scalar| scalar == Scalar::I64(0)),
+            (Op::IntToChar | Op::Call(_) | Op::Trap, _) => true,
+            (Op::Alloc | Op::Free | Op::Load(_) | Op::Store, _) => true,
+            _ => false,
         }
     }
 

@@ -188,6 +188,12 @@ impl Op {
         )
     }
 
+    /// Whether it changes a variable, the heap or the output, calls, or ends its block.
+    #[inline]
+    pub fn has_effect(self) -> bool {
+        !self.is_arithmetic() && !matches!(self, Self::Read(_) | Self::Load(_))
+    }
+
     /// Whether all it does is compute a result from its operands, or trap because of them.
     #[inline]
     pub fn is_arithmetic(self) -> bool {

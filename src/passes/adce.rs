@@ -76,8 +76,7 @@ impl Scratch {
                     Op::Jump | Op::Brif | Op::Switch => {
                         edges.any(|edge| self.visited.contains(edge.target))
                     }
-                    Op::Read(_) => false,
-                    _ => !func.is_harmless(inst),
+                    op => op.has_effect() || func.may_trap(inst),
                 };
                 if is_root {
                     self.worklist.push(Need::Inst(inst));

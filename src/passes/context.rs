@@ -5,19 +5,34 @@ use crate::analysis::{ControlDependence, Frontiers, LoopForest};
 use crate::graph::Compact;
 use crate::graph::search::{Numbering, Search};
 use crate::graph::storage::Chains;
-use crate::ir::{Block, Function};
+use crate::ir::{Block, Function, Inst, Value};
 use crate::{DominatorTree, FlowGraph, PostDominatorTree};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::any::Any;
 use core::fmt;
+use core::iter::once;
 
 /// An edge into a block.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Incoming {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Incoming {
+    /// The block that it leaves.
     pub from: Block,
     /// Its place among the edges of `from`.
     pub index: usize,
+}
+
+/// A place where a value is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Use {
+    /// The instruction.
+    pub inst: Inst,
+    /// The index of the edge that passes the value, unless it is an operand of the instruction itself.
+    pub edge: Option<usize>,
+    /// Its place among those operands or arguments.
+    pub position: usize,
 }
 
 #[derive(Default)]
@@ -34,6 +49,8 @@ pub(super) struct Memory {
     flow: Cached<Compact<Block>>,
     searched: Cached<Searched>,
     incoming: Cached<Chains<Block, Incoming>>,
+    /// This alone depends on the code too.
+    uses: Cached<Chains<Value, Use>>,
     dominators: Cached<DominatorTree<Block>>,
     post_dominators: Cached<PostDominatorTree<Block>>,
     frontiers: Cached<Frontiers<Block>>,
@@ -48,6 +65,7 @@ impl Memory {
         self.flow.invalidate();
         self.searched.invalidate();
         self.incoming.invalidate();
+        self.uses.invalidate();
         self.dominators.invalidate();
         self.post_dominators.invalidate();
         self.frontiers.invalidate();
@@ -91,6 +109,7 @@ impl<'a> Context<'a> {
         // Should `change` panic, no stale analysis is left behind.
         let mut memory = core::mem::take(&mut self.memory);
         let result = change(self.func);
+        memory.uses.invalidate();
         if memory
             .flow
             .get()
@@ -100,6 +119,46 @@ impl<'a> Context<'a> {
         }
         self.memory = memory;
         result
+    }
+
+    /// The edges into `block` from reachable blocks.
+    pub fn incoming(&self, block: Block) -> impl Iterator<Item = Incoming> {
+        let incoming = self.memory.incoming.get_or_compute(|incoming| {
+            let flow = self.flow();
+            incoming.reset(flow.node_count());
+            for from in self.reverse_postorder() {
+                for (index, to) in flow.successors(from).enumerate() {
+                    incoming.push(to, Incoming { from, index });
+                }
+            }
+        });
+        incoming.get(block)
+    }
+
+    /// Each use of `value`, in an unspecified but deterministic order. The first call after an edit
+    /// takes linear time, for all values.
+    pub fn uses(&self, value: Value) -> impl Iterator<Item = Use> {
+        let func = self.func();
+        let uses = self.memory.uses.get_or_compute(|uses| {
+            uses.reset(func.value_count());
+            for inst in func.blocks().flat_map(|block| func.insts(block)) {
+                let edges = func[inst].edges().iter().enumerate();
+                let passed = edges.map(|(index, edge)| (Some(index), &edge.args[..]));
+                for (edge, args) in once((None, func[inst].args())).chain(passed) {
+                    for (position, &arg) in args.iter().enumerate() {
+                        uses.push(
+                            arg,
+                            Use {
+                                inst,
+                                edge,
+                                position,
+                            },
+                        );
+                    }
+                }
+            }
+        });
+        uses.get(value)
     }
 
     /// The dominator tree.
@@ -138,7 +197,7 @@ impl<'a> Context<'a> {
     }
 }
 
-/// What only lindom's own passes need.
+/// These only save time. A pass can do all that they do through `edit`, the analyses and fields of its own.
 impl<'a> Context<'a> {
     pub(super) fn with_memory(func: &'a mut Function, mut memory: Memory) -> Self {
         memory.invalidate();
@@ -151,6 +210,7 @@ impl<'a> Context<'a> {
 
     /// [`edit`](Self::edit), for a change that keeps the flow graph.
     pub(super) fn edit_code(&mut self, change: impl FnOnce(&mut Function)) {
+        self.memory.uses.invalidate();
         change(self.func);
         debug_assert!(self.flow().is_copy_of(self.func));
     }
@@ -193,20 +253,6 @@ impl<'a> Context<'a> {
     pub(super) fn reverse_postorder(&self) -> impl Iterator<Item = Block> {
         self.search().postorder().iter().rev().map(|id| id.node())
     }
-
-    /// The edges into `block` from reachable blocks.
-    pub(super) fn incoming(&self, block: Block) -> impl Iterator<Item = Incoming> {
-        let incoming = self.memory.incoming.get_or_compute(|incoming| {
-            let flow = self.flow();
-            incoming.reset(flow.node_count());
-            for from in self.reverse_postorder() {
-                for (index, to) in flow.successors(from).enumerate() {
-                    incoming.push(to, Incoming { from, index });
-                }
-            }
-        });
-        incoming.get(block)
-    }
 }
 
 impl fmt::Debug for Context<'_> {
@@ -236,6 +282,13 @@ mod tests {
 
         cx.edit(|func| func.insert_before(jump, Instruction::new(Op::Print, &[])));
         assert!(cx.memory.dominators.get().is_some());
+
+        let constant = Instruction::new(Op::Const(1.into()), &[]);
+        let constant = cx.edit(|func| func.insert_before(jump, constant));
+        let one = cx.func().result(constant).unwrap();
+        assert_eq!(cx.uses(one).count(), 0);
+        cx.edit(|func| func.insert_before(jump, Instruction::new(Op::Print, &[one, one])));
+        assert_eq!(cx.uses(one).count(), 2);
 
         cx.edit(|func| func[jump] = Instruction::new(Op::Return, &[]));
         assert!(!cx.dominators().is_reachable(b));

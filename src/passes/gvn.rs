@@ -2,7 +2,6 @@
 
 use super::aliases::Aliases;
 use super::{Context, Pass};
-use crate::ir::run::evaluate;
 use crate::ir::{Block, Condition, Function, Inst, Instruction, Op, Scalar, Value};
 use alloc::vec::Vec;
 use cranelift_entity::SecondaryMap;
@@ -35,7 +34,7 @@ struct Fold {
 #[derive(Default)]
 struct Numbering {
     aliases: Aliases<Value>,
-    constants: SecondaryMap<Value, Option<u64>>,
+    constants: SecondaryMap<Value, Option<Scalar>>,
     /// In preorder, a leader that does not dominate the current block never will again. So
     /// overwriting it does the work of scopes.
     leaders: HashMap<Expression, Leader>,
@@ -117,10 +116,10 @@ impl Numbering {
             return self.replace(inst, result, source);
         }
 
-        if let Some(bits) = self.constant_value(expression) {
-            self.constants[result] = Some(bits);
+        if let Some(scalar) = self.constant_value(expression) {
+            self.constants[result] = Some(scalar);
             if expression.args[0].is_some() {
-                let constant = Op::Const(Scalar::from_bits(func.value_type(result), bits));
+                let constant = Op::Const(scalar);
                 self.folds.push(Fold { inst, constant });
                 expression.op = constant;
                 expression.args = [None; 2];
@@ -145,10 +144,14 @@ impl Numbering {
     }
 
     /// What would trap has no value here, and is left to trap at run time.
-    fn constant_value(&self, expression: Expression) -> Option<u64> {
-        let bits = |arg: Option<Value>| arg.map_or(Some(0), |arg| self.constants[arg]);
-        let [a, b] = expression.args;
-        evaluate(expression.op, [bits(a)?, bits(b)?]).ok()
+    fn constant_value(&self, expression: Expression) -> Option<Scalar> {
+        match expression.args {
+            [Some(a), Some(b)] => expression
+                .op
+                .evaluate(&[self.constants[a]?, self.constants[b]?]),
+            [Some(a), None] => expression.op.evaluate(&[self.constants[a]?]),
+            [None, _] => expression.op.evaluate(&[]),
+        }
     }
 
     fn replace(&mut self, inst: Inst, result: Value, equal: Value) {

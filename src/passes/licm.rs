@@ -78,7 +78,8 @@ impl Scratch {
             let innermost = cx.loops().innermost(block);
             around.extend(innermost.filter(|body| body.header() == block));
 
-            for inst in func.insts(block).filter(|&inst| func.is_harmless(inst)) {
+            let can_move = |&inst: &Inst| func[inst].op().is_arithmetic() && !func.may_trap(inst);
+            for inst in func.insts(block).filter(can_move) {
                 let varies_in = |body: &Loop<Block>| {
                     let mut args = func[inst].args().iter();
                     args.any(|&arg| self.varies_in(func, *body, arg))

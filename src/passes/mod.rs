@@ -17,7 +17,7 @@ mod ssa;
 mod unreachable;
 
 pub use adce::Adce;
-pub use context::Context;
+pub use context::{Context, Incoming, Use};
 pub use gvn::Gvn;
 pub use licm::Licm;
 pub use out_of_ssa::OutOfSsa;

@@ -4,7 +4,6 @@ use super::aliases::Aliases;
 use super::{Context, Pass};
 use crate::FlowGraph;
 use crate::graph::storage::Column;
-use crate::ir::run::chosen_edge;
 use crate::ir::{Block, Edge, Function, Instruction, Op, Value};
 use alloc::vec::Vec;
 
@@ -106,7 +105,7 @@ fn only_jump(func: &Function, block: Block) -> Option<&Edge> {
 fn only_outcome<'a>(func: &Function, branch: &'a Instruction) -> Option<&'a Edge> {
     let (first, others) = branch.edges().split_first()?;
     match func.constant(*branch.args().first()?) {
-        Some(scalar) => Some(chosen_edge(branch, scalar.to_bits())),
+        Some(scalar) => branch.edges().get(branch.chosen_edge(scalar)?),
         None => others.iter().all(|edge| edge == first).then_some(first),
     }
 }

@@ -2,11 +2,55 @@
 
 use super::Trap;
 use crate::ir::types::to_char;
-use crate::ir::{Edge, Instruction, Op};
+use crate::ir::{Instruction, Op, Scalar};
+
+impl Op {
+    /// What it gives for these operands, just as when it runs.
+    ///
+    /// It has no result here if it would trap, is not [arithmetic](Self::is_arithmetic), or takes other
+    /// operands.
+    ///
+    /// ```
+    /// use lindom::ir::{Op, Scalar};
+    ///
+    /// assert_eq!(Op::Sdiv.evaluate(&[7.into(), 2.into()]), Some(Scalar::I64(3)));
+    /// assert_eq!(Op::Sdiv.evaluate(&[7.into(), 0.into()]), None);
+    /// assert_eq!(Op::Sdiv.evaluate(&[7.into()]), None);
+    /// ```
+    pub fn evaluate(self, operands: &[Scalar]) -> Option<Scalar> {
+        let types = match &self {
+            Self::Copy(ty) => core::slice::from_ref(ty),
+            other => other.fixed_operands(),
+        };
+        let fits = operands
+            .iter()
+            .map(|operand| operand.ty())
+            .eq(types.iter().copied());
+        if !fits || !self.is_arithmetic() {
+            return None;
+        }
+        let bits = [0, 1].map(|place| operands.get(place).map_or(0, |operand| operand.to_bits()));
+        Some(Scalar::from_bits(
+            self.fixed_result()?,
+            evaluate(self, bits).ok()?,
+        ))
+    }
+}
+
+impl Instruction {
+    /// The index of the edge that a `brif` or a `switch` takes when its operand is this.
+    pub fn chosen_edge(&self, operand: Scalar) -> Option<usize> {
+        let fits = matches!(
+            (self.op(), operand),
+            (Op::Brif, Scalar::Bool(_)) | (Op::Switch, Scalar::I64(_))
+        );
+        fits.then(|| chosen_edge(self, operand.to_bits()))
+    }
+}
 
 /// The bits of the result of an arithmetic `op`, from those of its operands. Spare ones are ignored.
 #[inline]
-pub(crate) fn evaluate(op: Op, [a, b]: [u64; 2]) -> Result<u64, Trap> {
+pub(super) fn evaluate(op: Op, [a, b]: [u64; 2]) -> Result<u64, Trap> {
     let x = f64::from_bits(a);
     let y = f64::from_bits(b);
     Ok(match op {
@@ -38,15 +82,12 @@ pub(crate) fn evaluate(op: Op, [a, b]: [u64; 2]) -> Result<u64, Trap> {
     })
 }
 
-/// The edge that a branch takes when its operand has these bits.
+/// The index of the edge that a branch takes when its operand has these bits.
 #[inline]
-pub(crate) fn chosen_edge(branch: &Instruction, operand: u64) -> &Edge {
-    let edges = branch.edges();
+pub(super) fn chosen_edge(branch: &Instruction, operand: u64) -> usize {
     match branch.op() {
-        Op::Brif => &edges[usize::from(operand == 0)],
-        _ => usize::try_from(operand)
-            .ok()
-            .and_then(|case| edges[1..].get(case))
-            .unwrap_or(&edges[0]),
+        Op::Brif => usize::from(operand == 0),
+        _ if operand < branch.edges().len().saturating_sub(1) as u64 => operand as usize + 1,
+        _ => 0,
     }
 }

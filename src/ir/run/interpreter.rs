@@ -151,7 +151,7 @@ impl<'a> Interpreter<'a> {
             let bits = match instruction.op() {
                 Op::Jump | Op::Brif | Op::Switch => {
                     self.spend_fuel()?;
-                    let edge = chosen_edge(instruction, first);
+                    let edge = &instruction.edges()[chosen_edge(instruction, first)];
                     stack.read_arguments(&frame, &edge.args);
                     frame.inst = stack.enter(frame.func, frame.base, edge.target);
                     continue;

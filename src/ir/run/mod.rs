@@ -8,7 +8,7 @@ mod interpreter;
 pub(crate) mod runtime;
 pub(crate) mod typed;
 
-pub(crate) use arithmetic::{chosen_edge, evaluate};
+use arithmetic::{chosen_edge, evaluate};
 pub use error::{RunError, Trap};
 pub use heap::Heap;
 pub use host::Host;
