@@ -5,8 +5,8 @@ mod known_conditions;
 
 use known_conditions::{KnownConditions, condition};
 use lindom::filetest::{Failure, Outcome, Runner};
-use lindom::ir::{Block, Function, Instruction, Op};
-use lindom::passes::{Context, Pass};
+use lindom::ir::{Block, Function, Instruction, Module, Op};
+use lindom::passes::{Context, ModulePass, Pass};
 use std::fs;
 use std::path::PathBuf;
 use tempfile::TempDir;
@@ -206,4 +206,61 @@ fn clif_must_verify_and_have_a_header_of_lindoms() {
             cause,
         );
     }
+}
+
+#[derive(Clone, Copy)]
+struct OverModule(fn(&mut Module));
+
+impl ModulePass for OverModule {
+    fn name(&self) -> &str {
+        "inline"
+    }
+
+    fn run(&mut self, module: &mut Module) {
+        (self.0)(module);
+    }
+}
+
+#[test]
+fn a_module_pass_gets_the_same_checks() {
+    const FILE: &str = "test gvn,inline,adce\ntest run\n
+        function %main() {\nentry:\ncall %helper()\nreturn\n}
+        function %helper() {\nentry:\nprint\nreturn\n}
+        function %unused() {\nentry:\nreturn\n}\n";
+    fn keep_first(module: &mut Module, count: usize) {
+        *module = std::mem::take(module).into_iter().take(count).collect();
+    }
+    fn silence(module: &mut Module) {
+        let helper = &mut module.functions_mut()[1];
+        let print = helper.blocks().flat_map(|block| helper.insts(block)).next();
+        helper.remove(print.unwrap());
+    }
+    let runner = |run| Runner::new().with_module_pass(move || OverModule(run));
+
+    let file = scratch("right.ir", FILE);
+    assert_eq!(
+        runner(|module| keep_first(module, 2)).bless(&file.path),
+        Ok(Outcome::Blessed)
+    );
+    let snapshot = fs::read_to_string(&file.path).unwrap();
+    assert_eq!(snapshot.matches(";> function").count(), 2);
+
+    assert_rejected(
+        &runner(|module| keep_first(module, 1)),
+        "invalid.ir",
+        FILE,
+        "after `inline`",
+    );
+    assert_rejected(
+        &runner(silence),
+        "different.ir",
+        FILE,
+        "behaves differently",
+    );
+    assert_rejected(
+        &runner(|_| panic!()),
+        "panics.ir",
+        FILE,
+        "panicked on the module",
+    );
 }

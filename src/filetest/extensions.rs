@@ -1,11 +1,12 @@
 //! What a user has added to the runner: passes, and host functions.
 
 use crate::ir::Host;
-use crate::passes::{Pass, Pipeline, PipelineError};
+use crate::passes::{Pipeline, PipelineError};
 
 struct Registered {
     name: String,
-    make: Box<dyn Fn() -> Box<dyn Pass>>,
+    /// A pipeline of just this pass.
+    make: Box<dyn Fn() -> Pipeline>,
 }
 
 /// Each is kept as a way to make it, so that no state leaks from one test into the next.
@@ -16,11 +17,9 @@ pub(super) struct Extensions {
 }
 
 impl Extensions {
-    pub fn add_pass<P: Pass + 'static>(&mut self, make: impl Fn() -> P + 'static) {
-        self.passes.push(Registered {
-            name: make().name().into(),
-            make: Box::new(move || Box::new(make())),
-        });
+    pub fn add_pass(&mut self, name: String, make: impl Fn() -> Pipeline + 'static) {
+        let make = Box::new(make);
+        self.passes.push(Registered { name, make });
     }
 
     pub fn set_host(&mut self, make: impl Fn() -> Host<'static> + 'static) {
@@ -46,7 +45,7 @@ impl Extensions {
         let mut pipeline = Pipeline::new();
         for name in names.split(',') {
             match self.passes.iter().rfind(|pass| pass.name == name) {
-                Some(pass) => pipeline.push((pass.make)()),
+                Some(pass) => pipeline.append((pass.make)()),
                 None => pipeline.append(name.parse()?),
             }
         }

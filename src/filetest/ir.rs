@@ -6,8 +6,8 @@ use super::extensions::Extensions;
 use super::header::{self, Header};
 use crate::FlowGraph;
 use crate::formats::{Fault, Problem, Source, arguments, code_lines, ir};
-use crate::ir::{Function, Module, VerifyErrorKind};
-use crate::passes::{Pass, Ssa};
+use crate::ir::{Function, Module, VerifyError, VerifyErrorKind};
+use crate::passes::{Pass, Progress, Ssa};
 use crate::report::Show;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -123,32 +123,38 @@ impl File<'_> {
     fn after(&self, names: &str) -> Result<Module, Fault> {
         let mut module = self.verified_module()?;
         let mut pipeline = self.extensions.pipeline(names).map_err(Problem::other)?;
-        for func in module.functions_mut() {
-            let mut before = func.clone();
-            let check = |pass: &str, after: &Function| {
-                self.check_pass(pass, &before, after)?;
-                before = after.clone();
-                Ok::<(), Fault>(())
-            };
-            // A pass that panics fails its own file, and the other files still run.
-            match catch_unwind(AssertUnwindSafe(|| pipeline.run_function(func, check))) {
-                Ok(outcome) => outcome?,
-                Err(_) => {
-                    let message = format!("`{names}` panicked on function `{}`", func.name());
-                    return Err(Problem::rule(message).into());
+        // The function that passes are running on, as the last of them left it.
+        let mut current: Option<Function> = None;
+        let check = |progress: Progress| {
+            match progress {
+                Progress::Starts(func) => current = func.cloned(),
+                Progress::Function { pass, func, .. } => {
+                    let before = current.replace(func.clone()).expect("it has started");
+                    self.check_pass(pass, &before, func)?;
                 }
+                Progress::Module { pass, module } => module
+                    .verify()
+                    .map_err(|error| invalid_after(pass, error))?,
             }
-        }
+            Ok::<(), Fault>(())
+        };
+        // A pass that panics fails its own file, and the other files still run.
+        let Ok(outcome) = catch_unwind(AssertUnwindSafe(|| {
+            pipeline.run_observed(&mut module, check)
+        })) else {
+            let place = current.map_or("the module".into(), |func| {
+                format!("function `{}`", func.name())
+            });
+            return Err(Problem::rule(format!("`{names}` panicked on {place}")).into());
+        };
+        outcome?;
         module.verify()?;
         checks::round_trip(&module)?;
         Ok(module)
     }
 
     fn check_pass(&self, pass: &str, before: &Function, after: &Function) -> Result<(), Fault> {
-        after.verify().map_err(|error| Fault {
-            offset: error.offset,
-            problem: Problem::rule(format!("after `{pass}`: {error}")),
-        })?;
+        after.verify().map_err(|error| invalid_after(pass, error))?;
         let forms = [Ssa::Minimal, Ssa::SemiPruned, Ssa::Pruned];
         match forms.into_iter().find(|form| form.name() == pass) {
             Some(form) if !self.extensions.has_pass(pass) => checks::phis(form, before, after),
@@ -170,5 +176,12 @@ impl File<'_> {
             reference.check(&self.after(names)?, names)?;
         }
         Ok(reference.transcript)
+    }
+}
+
+fn invalid_after(pass: &str, error: VerifyError) -> Fault {
+    Fault {
+        offset: error.offset,
+        problem: Problem::rule(format!("after `{pass}`: {error}")),
     }
 }

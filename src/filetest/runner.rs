@@ -6,7 +6,7 @@ use super::snapshot::{self, Snapshot};
 use crate::formats::source::read_bytes;
 use crate::formats::{Diagnostic, Fault, Problem, Source};
 use crate::ir::Host;
-use crate::passes::Pass;
+use crate::passes::{ModulePass, Pass, Pipeline};
 use crate::report::OutputFile;
 use similar::TextDiff;
 use std::fmt;
@@ -63,7 +63,21 @@ impl Runner {
     /// It takes the place of any pass or header of lindom's with that name, except `run`.
     #[must_use]
     pub fn with_pass<P: Pass + 'static>(mut self, make: impl Fn() -> P + 'static) -> Self {
-        self.extensions.add_pass(make);
+        let name = make().name().into();
+        self.extensions
+            .add_pass(name, move || Pipeline::new().then(make()));
+        self
+    }
+
+    /// The same as [`with_pass`](Self::with_pass), for a pass over a whole module.
+    #[must_use]
+    pub fn with_module_pass<P: ModulePass + 'static>(
+        mut self,
+        make: impl Fn() -> P + 'static,
+    ) -> Self {
+        let name = make().name().into();
+        self.extensions
+            .add_pass(name, move || Pipeline::new().then_module(make()));
         self
     }
 

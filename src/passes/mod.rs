@@ -21,7 +21,9 @@ pub use context::{Context, Incoming, Use};
 pub use gvn::Gvn;
 pub use licm::Licm;
 pub use out_of_ssa::OutOfSsa;
-pub use pass::Pass;
+pub use pass::{ModulePass, Pass};
+#[cfg(feature = "filetest")]
+pub(crate) use pipeline::Progress;
 pub use pipeline::{Pipeline, PipelineError};
 pub use simplify_cfg::SimplifyCfg;
 pub use ssa::Ssa;

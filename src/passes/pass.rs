@@ -1,6 +1,7 @@
 //! What every pass is.
 
 use super::Context;
+use crate::ir::Module;
 
 /// A transformation of one function.
 ///
@@ -38,4 +39,36 @@ pub trait Pass {
 
     /// Transforms a valid function, which is no declaration, into another.
     fn run(&mut self, cx: &mut Context);
+}
+
+/// A transformation of a whole module. To analyze one of its functions, wrap that in a [`Context`].
+///
+/// ```
+/// use lindom::ir::Module;
+/// use lindom::passes::{ModulePass, Pipeline};
+///
+/// struct DropTests;
+///
+/// impl ModulePass for DropTests {
+///     fn name(&self) -> &str {
+///         "drop-tests"
+///     }
+///
+///     fn run(&mut self, module: &mut Module) {
+///         let functions = std::mem::take(module).into_iter();
+///         *module = functions.filter(|func| !func.name().starts_with("test_")).collect();
+///     }
+/// }
+///
+/// let mut module: Module = "function %test_f() {\nentry:\n    return\n}".parse()?;
+/// Pipeline::standard().then_module(DropTests).run(&mut module)?;
+/// assert!(module.functions().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub trait ModulePass {
+    /// The name that reports and pass lists use.
+    fn name(&self) -> &str;
+
+    /// Transforms a valid module into another.
+    fn run(&mut self, module: &mut Module);
 }

@@ -1,7 +1,7 @@
 //! Passes in sequence.
 
 use super::context::Memory;
-use super::{Adce, Context, Gvn, Licm, OutOfSsa, Pass, SimplifyCfg, Ssa};
+use super::{Adce, Context, Gvn, Licm, ModulePass, OutOfSsa, Pass, SimplifyCfg, Ssa};
 use crate::FlowGraph;
 use crate::ir::{Function, Module, VerifyError};
 use alloc::{boxed::Box, string::String, vec::Vec};
@@ -23,21 +23,52 @@ use core::{fmt, str::FromStr};
 /// ```
 #[derive(Default)]
 pub struct Pipeline {
-    passes: Vec<Box<dyn Pass>>,
+    passes: Vec<Stage>,
     memory: Memory,
 }
 
-fn built_in() -> [Box<dyn Pass>; 8] {
-    [
-        Box::new(Ssa::Pruned),
-        Box::new(Ssa::SemiPruned),
-        Box::new(Ssa::Minimal),
-        Box::new(Gvn),
-        Box::new(Adce),
-        Box::new(SimplifyCfg),
-        Box::new(Licm),
-        Box::new(OutOfSsa),
-    ]
+enum Stage {
+    Function(Box<dyn Pass>),
+    Module(Box<dyn ModulePass>),
+}
+
+impl Stage {
+    fn name(&self) -> &str {
+        match self {
+            Self::Function(pass) => pass.name(),
+            Self::Module(pass) => pass.name(),
+        }
+    }
+}
+
+/// What a pipeline has just done, for the command and for filetests.
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only they look"))]
+pub(crate) enum Progress<'a> {
+    /// It is about to run passes on this function, or else on the module.
+    Starts(Option<&'a Function>),
+    /// A pass has ended on the function at this place in the module.
+    Function {
+        pass: &'a str,
+        place: usize,
+        func: &'a Function,
+    },
+    Module {
+        pass: &'a str,
+        module: &'a Module,
+    },
+}
+
+fn built_in() -> Vec<Stage> {
+    let all = Pipeline::new()
+        .then(Ssa::Pruned)
+        .then(Ssa::SemiPruned)
+        .then(Ssa::Minimal)
+        .then(Gvn)
+        .then(Adce)
+        .then(SimplifyCfg)
+        .then(Licm)
+        .then(OutOfSsa);
+    all.passes
 }
 
 impl Pipeline {
@@ -61,13 +92,15 @@ impl Pipeline {
     /// Adds a pass at the end.
     #[must_use]
     pub fn then(mut self, pass: impl Pass + 'static) -> Self {
-        self.passes.push(Box::new(pass));
+        self.passes.push(Stage::Function(Box::new(pass)));
         self
     }
 
-    #[cfg(feature = "filetest")]
-    pub(crate) fn push(&mut self, pass: Box<dyn Pass>) {
-        self.passes.push(pass);
+    /// Adds a pass over the whole module at the end. The passes before it will have run on every function.
+    #[must_use]
+    pub fn then_module(mut self, pass: impl ModulePass + 'static) -> Self {
+        self.passes.push(Stage::Module(Box::new(pass)));
+        self
     }
 
     #[cfg(feature = "filetest")]
@@ -75,39 +108,76 @@ impl Pipeline {
         self.passes.extend(other.passes);
     }
 
-    /// Verifies `module`, then runs the passes on each of its functions.
+    /// Verifies `module`, then runs the passes on it and on each of its functions.
     ///
     /// # Errors
     /// If it does not verify. It is then unchanged.
     pub fn run(&mut self, module: &mut Module) -> Result<(), VerifyError> {
         module.verify()?;
-        for func in module.functions_mut() {
-            self.run_function(func, |_, _| Ok::<(), VerifyError>(()))?;
+        self.run_observed(module, |_| Ok(()))
+    }
+
+    /// `module` must be valid.
+    pub(crate) fn run_observed<E>(
+        &mut self,
+        module: &mut Module,
+        mut observe: impl FnMut(Progress) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let are_for_functions =
+            |a: &Stage, b: &Stage| matches!((a, b), (Stage::Function(_), Stage::Function(_)));
+        for stages in self.passes.chunk_by_mut(are_for_functions) {
+            if let [Stage::Module(pass)] = stages {
+                observe(Progress::Starts(None))?;
+                pass.run(module);
+                observe(Progress::Module {
+                    pass: pass.name(),
+                    module,
+                })?;
+                continue;
+            }
+            for (place, func) in module.functions_mut().iter_mut().enumerate() {
+                observe(Progress::Starts(Some(func)))?;
+                run_stages(stages, &mut self.memory, func, |pass, func| {
+                    observe(Progress::Function { pass, place, func })
+                })?;
+            }
         }
         Ok(())
     }
 
     /// Runs the passes on one function, which must be valid, and shows it to `after` with the name
-    /// of each pass as that ends. With `|_, func| func.verify()`, this verifies each step.
+    /// of each pass as that ends. With `|_, func| func.verify()`, this verifies each step. A pass over
+    /// a module is left out.
     ///
     /// # Errors
     /// The first that `after` returns.
     pub fn run_function<E>(
         &mut self,
         func: &mut Function,
-        mut after: impl FnMut(&str, &Function) -> Result<(), E>,
+        after: impl FnMut(&str, &Function) -> Result<(), E>,
     ) -> Result<(), E> {
-        if func.entry().is_none() {
-            return Ok(());
-        }
-        let mut cx = Context::with_memory(func, core::mem::take(&mut self.memory));
-        for pass in &mut self.passes {
+        run_stages(&mut self.passes, &mut self.memory, func, after)
+    }
+}
+
+fn run_stages<E>(
+    stages: &mut [Stage],
+    memory: &mut Memory,
+    func: &mut Function,
+    mut after: impl FnMut(&str, &Function) -> Result<(), E>,
+) -> Result<(), E> {
+    if func.entry().is_none() {
+        return Ok(());
+    }
+    let mut cx = Context::with_memory(func, core::mem::take(memory));
+    for stage in stages {
+        if let Stage::Function(pass) = stage {
             pass.run(&mut cx);
             after(pass.name(), cx.func())?;
         }
-        self.memory = cx.into_memory();
-        Ok(())
     }
+    *memory = cx.into_memory();
+    Ok(())
 }
 
 impl FromStr for Pipeline {

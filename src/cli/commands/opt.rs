@@ -6,8 +6,8 @@ use crate::cli::output::Output;
 use crate::cli::progress;
 use crate::cranelift::Step;
 use crate::formats::{Fault, Format, Options, Problem, Source, clif};
-use crate::ir::Module;
-use crate::passes::Pipeline;
+use crate::ir::{Function, Module};
+use crate::passes::{Pipeline, Progress};
 use crate::report::html::{self, Page, Stage};
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -34,7 +34,6 @@ struct Log {
 
 impl Log {
     fn begin_function(&mut self, name: &str, func: &dyn Display) {
-        progress::show(&format!("optimizing {name}"));
         if self.keeps_text {
             self.histories.push(History {
                 function: name.into(),
@@ -132,17 +131,34 @@ fn on_module(
     mut pipeline: Pipeline,
     log: &mut Log,
 ) -> Result<Module, Fault> {
-    for (place, func) in module.functions_mut().iter_mut().enumerate() {
+    for func in module.functions() {
         log.begin_function(func.name(), func);
-        pipeline.run_function(func, |pass, func| {
-            log.note_time(pass);
-            if args.verify_each {
-                func.verify()?;
-            }
-            log.note_stage(place, pass, func);
-            Ok::<(), Fault>(())
-        })?;
     }
+    pipeline.run_observed(&mut module, |progress| {
+        match progress {
+            Progress::Starts(func) => progress::show(&format!(
+                "optimizing {}",
+                func.map_or("the module", Function::name)
+            )),
+            Progress::Function { pass, place, func } => {
+                log.note_time(pass);
+                if args.verify_each {
+                    func.verify()?;
+                }
+                log.note_stage(place, pass, func);
+            }
+            Progress::Module { pass, module } => {
+                log.note_time(pass);
+                if args.verify_each {
+                    module.verify()?;
+                }
+                for (place, func) in module.functions().iter().enumerate() {
+                    log.note_stage(place, pass, func);
+                }
+            }
+        }
+        Ok::<(), Fault>(())
+    })?;
     Ok(module)
 }
 
@@ -160,6 +176,7 @@ fn on_clif(args: &Opt, source: &Source, steps: &[Step], log: &mut Log) -> Result
         kept: &Vec::from_iter(args.keep.iter().map(String::as_str)),
         verifies_each: args.verify_each,
     };
+    progress::show(&format!("optimizing {}", source.name));
     file.optimize(&plan, &valid, |progress| match progress {
         clif::Progress::Work(name) => log.note_time(name),
         clif::Progress::Pass(place, name, func) => log.note_stage(place, name, &clif::print(func)),
