@@ -151,7 +151,11 @@ fn output(path: &Path) {
     let pipelines = forms
         .into_iter()
         .flat_map(|form| [form.into(), format!("{form},all")])
-        .chain(["none".into(), "licm".into()]);
+        .chain([
+            "none".into(),
+            "licm".into(),
+            "ssa,inline,sccp,all,out-of-ssa".into(),
+        ]);
     for passes in pipelines {
         for engine in ["jit", "interpreter"] {
             let mut words = vec![

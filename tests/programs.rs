@@ -56,7 +56,7 @@ fn after(passes: &str, module: &Module) -> Module {
     module
 }
 
-const PASSES: [&str; 8] = [
+const PASSES: [&str; 10] = [
     "ssa",
     "ssa-semi-pruned",
     "ssa-minimal",
@@ -64,6 +64,8 @@ const PASSES: [&str; 8] = [
     "adce",
     "simplify-cfg",
     "licm",
+    "sccp",
+    "inline",
     "out-of-ssa",
 ];
 
@@ -135,6 +137,45 @@ fn out_of_ssa_leaves_no_value_that_crosses_blocks() {
             }
         }
     }
+}
+
+#[test]
+fn inlining_and_sccp_keep_the_behaviour() {
+    let calls = |module: &Module| module.to_string().matches("call ").count();
+    let mut rng = Rng::with_seed(67);
+    let mut inlined = 0;
+    for round in 0..600 {
+        let module = after(["none", "ssa", "all"][round % 3], &random_module(&mut rng));
+        let expected = interpreted(&module);
+        for passes in ["inline", "ssa,inline,sccp,all,out-of-ssa"] {
+            assert_eq!(
+                interpreted(&after(passes, &module)),
+                expected,
+                "{passes} on\n{module}"
+            );
+        }
+        inlined += usize::from(calls(&after("inline", &module)) < calls(&module));
+    }
+    assert!(inlined > 100, "{inlined}");
+}
+
+#[test]
+fn inlining_grows_a_module_by_a_bounded_factor() {
+    let mut text = String::from("function %f300(i64) {\nentry(x: i64):\nprint x\nreturn\n}\n");
+    for index in 0..300 {
+        let call = format!("call %f{}(x)\n", index + 1);
+        text += &format!("function %f{index}(i64) {{\nentry(x: i64):\n{call}{call}return\n}}\n");
+    }
+    let size = |module: &Module| -> usize {
+        let insts = |func: &Function| func.blocks().flat_map(|block| func.insts(block)).count();
+        module.functions().iter().map(insts).sum()
+    };
+    let module: Module = text.parse().unwrap();
+    let grown = size(&after("inline", &module));
+    assert!(
+        (size(&module) + 1..=5 * size(&module) + 1000).contains(&grown),
+        "{grown}"
+    );
 }
 
 #[test]

@@ -141,7 +141,7 @@ pub struct Why {
 }
 
 const PASSES: &str = "Passes, with commas between: ssa, ssa-semi-pruned, ssa-minimal, gvn, adce, simplify-cfg, \
-                      licm, out-of-ssa, all or none";
+                      licm, sccp, inline, out-of-ssa, all or none";
 
 #[derive(Args)]
 pub struct Opt {

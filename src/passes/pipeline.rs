@@ -1,7 +1,7 @@
 //! Passes in sequence.
 
 use super::context::Memory;
-use super::{Adce, Context, Gvn, Licm, ModulePass, OutOfSsa, Pass, SimplifyCfg, Ssa};
+use super::{Adce, Context, Gvn, Inline, Licm, ModulePass, OutOfSsa, Pass, Sccp, SimplifyCfg, Ssa};
 use crate::FlowGraph;
 use crate::ir::{Function, Module, VerifyError};
 use alloc::{boxed::Box, string::String, vec::Vec};
@@ -11,7 +11,7 @@ use core::{fmt, str::FromStr};
 /// next, so use one pipeline for many.
 ///
 /// It parses from names with commas between: `ssa`, `ssa-semi-pruned`, `ssa-minimal`, `gvn`, `adce`,
-/// `simplify-cfg`, `licm`, `out-of-ssa`, and also `all` for the [standard](Self::standard) list and `none`.
+/// `simplify-cfg`, `licm`, `sccp`, `inline`, `out-of-ssa`, and also `all` for the [standard](Self::standard) list and `none`.
 ///
 /// ```
 /// use lindom::{ir::Module, passes::Pipeline};
@@ -67,6 +67,8 @@ fn built_in() -> Vec<Stage> {
         .then(Adce)
         .then(SimplifyCfg)
         .then(Licm)
+        .then(Sccp)
+        .then_module(Inline)
         .then(OutOfSsa);
     all.passes
 }
