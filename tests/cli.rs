@@ -102,7 +102,7 @@ fn bad_usage_has_status_2() {
         &["analyze", GCD, "--algorithm=fast"],
         &["analyze", GCD, "--format=dot", "--show=phis"],
         &["analyze", GCD, "-o", GCD],
-        &["opt", GCD, "--passes=inline"],
+        &["opt", GCD, "--passes=unroll"],
         &["opt", GCD, "--passes=promote-slots"],
         &["run", GCD, "--", "1"],
         &["run", GCD, "--", "1", "x"],
