@@ -3,7 +3,7 @@
 use super::header::{self, Header};
 use super::{checks, snapshot};
 use crate::cranelift::Step;
-use crate::formats::clif::{File, Plan, pass_names, print, steps};
+use crate::formats::clif::{File, Plan, outline, pass_names, print, steps};
 use crate::formats::{Fault, Problem, code_lines};
 use crate::report::Show;
 
@@ -57,9 +57,14 @@ pub(super) fn results(text: &str) -> Result<String, Fault> {
 
 fn analysis(text: &str, show: Show) -> Result<String, Fault> {
     let mut reports = String::new();
+    let mut reader = outline::Reader::new(text, false);
     for parsed in File::parse(text)?.functions {
         parsed.verify()?;
-        reports += &checks::report(parsed.flow()?, show)?;
+        if let Some(mut flow) = reader.next_function()? {
+            // Snapshots hold Cranelift's spelling, which has no leading zeros.
+            flow.name = parsed.name().into();
+            reports += &checks::report(flow, show)?;
+        }
     }
     Ok(reports)
 }

@@ -1,11 +1,9 @@
 //! Whole functions, through `cranelift-reader`. They must be in the syntax of our own Cranelift.
 
-use crate::FlowGraph;
 use crate::cranelift::Optimizer;
 use crate::cranelift::codegen::ir::{Endianness, Function};
 use crate::cranelift::codegen::settings::{self, Configurable};
 use crate::cranelift::codegen::verify_function;
-use crate::formats::flow::{Flow, FlowBuilder};
 use crate::formats::{Fault, Problem, code_lines, offset_in};
 use cranelift_reader::{Details, ParseOptions, parse_test};
 use std::panic;
@@ -160,30 +158,6 @@ impl Parsed {
     /// Whether it can at least be printed.
     pub fn check_printable(&self) -> Result<(), Fault> {
         without_panics(|| drop(self.func.to_string())).map_err(|problem| problem.at(self.offset))
-    }
-
-    pub fn flow(&self) -> Result<Flow<'static>, Fault> {
-        let func = &self.func;
-        let mut builder = FlowBuilder::default();
-        for block in func.layout.blocks() {
-            builder.block(block.to_string())?;
-        }
-        for (from, block) in (0..).zip(func.layout.blocks()) {
-            let last = func.layout.last_inst(block);
-            if !last.is_some_and(|last| func.dfg.insts[last].opcode().is_terminator()) {
-                return Err(
-                    Problem::rule(format!("`{block}` does not end in a terminator"))
-                        .at(self.offset),
-                );
-            }
-            for target in func.successors(block).map(|target| target.to_string()) {
-                let to = builder
-                    .find(&target)
-                    .ok_or_else(|| Problem::Undefined("block", target).at(self.offset))?;
-                builder.connect(&[from], &[to])?;
-            }
-        }
-        builder.finish(self.name(), Some(self.offset))
     }
 }
 

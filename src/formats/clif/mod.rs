@@ -2,7 +2,7 @@
 
 mod file;
 mod optimize;
-pub(super) mod outline;
+pub mod outline;
 mod passes;
 mod print;
 
