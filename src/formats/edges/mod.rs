@@ -2,6 +2,7 @@
 
 mod heading;
 mod rows;
+mod surplus;
 
 use super::flow::{Flow, FlowBuilder};
 use super::{Fault, Problem};
@@ -14,7 +15,10 @@ const TOP_ROWS: usize = 10;
 /// How a table is laid out.
 struct Table<'a> {
     rows: Rows<'a>,
+    separator: Separator,
     columns: Columns,
+    /// Whether a header names the columns.
+    has_header: bool,
     /// How many rows are titles or the header.
     heading_len: usize,
     warnings: Vec<Fault>,
@@ -23,11 +27,13 @@ struct Table<'a> {
 pub fn read(text: &str) -> Result<Flow<'_>, Fault> {
     let table = Table::survey(text)?;
     let mut builder = FlowBuilder::default();
-    for row in table.rows.skip(table.heading_len) {
+    let mut has_surplus = false;
+    for row in table.rows.clone().skip(table.heading_len) {
         let row = row?;
-        if !table.columns.are_filled(&row) {
-            return Err(Problem::rule("this row needs a source and a target").at(row.offset));
-        }
+        table
+            .check(&row)
+            .map_err(|problem| problem.at(row.offset))?;
+        has_surplus = has_surplus || table.surplus(&row).next().is_some();
         let source = row.cells[table.columns.source].clone();
         let target = row.cells[table.columns.target].clone();
         let added = builder.connect_names(source, target);
@@ -36,8 +42,10 @@ pub fn read(text: &str) -> Result<Flow<'_>, Fault> {
     if builder.blocks.is_empty() {
         return Err(Problem::rule("this edge list has no edges").into());
     }
+    let doubt = has_surplus.then(|| table.doubt(&builder)).flatten();
     let mut flow = builder.finish("main", None)?;
     flow.warnings = table.warnings;
+    flow.warnings.extend(doubt);
     Ok(flow)
 }
 
@@ -58,6 +66,8 @@ impl<'a> Table<'a> {
         let top: Vec<_> = rows.clone().take(TOP_ROWS).collect::<Result<_, _>>()?;
         let mut table = Self {
             rows,
+            separator,
+            has_header: false,
             columns: Columns::first_two(&top[top.len() / 2..]),
             heading_len: 0,
             warnings: Vec::new(),
@@ -66,6 +76,7 @@ impl<'a> Table<'a> {
             let commented = top.first().and_then(|first| {
                 Columns::named_in_comment(&text[..first.offset], separator, first)
             });
+            table.has_header = commented.is_some();
             table.columns = commented.unwrap_or(table.columns);
             table.take_unnamed_heading(&top);
         }
@@ -90,6 +101,7 @@ impl<'a> Table<'a> {
             return false;
         }
         self.columns = columns;
+        self.has_header = true;
         self.heading_len = heading.len();
         true
     }
@@ -138,6 +150,10 @@ impl<'a> Table<'a> {
         self.rows_from(start).any(|other| {
             is_named(other.cell(columns.source)) || is_named(other.cell(columns.target))
         })
+    }
+
+    fn edges(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
+        self.rows_from(self.heading_len)
     }
 
     fn rows_from(&self, start: usize) -> impl Iterator<Item = Row<'a>> + use<'a> {

@@ -101,6 +101,8 @@ pub struct Rows<'a> {
     text: &'a str,
     rest: &'a str,
     separator: Separator,
+    /// Whether a bracket on this line was left open, so that no other is searched to its end.
+    is_unbalanced: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -109,6 +111,7 @@ impl<'a> Rows<'a> {
             text,
             rest: text,
             separator,
+            is_unbalanced: false,
         }
     }
 
@@ -124,6 +127,7 @@ impl<'a> Rows<'a> {
 
     fn row(&mut self) -> Result<Row<'a>, Fault> {
         self.skip_padding();
+        self.is_unbalanced = false;
         let mut row = Row {
             offset: self.offset(),
             cells: Vec::new(),
@@ -151,14 +155,25 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Stops at the separator or the line's end.
+    /// Stops at the separator or the line's end. In brackets, as in `(0, 1)`, nothing separates.
     fn cell(&mut self) -> Result<Cow<'a, str>, Fault> {
         self.skip_padding();
         if self.rest.starts_with('"') {
             return self.quoted_cell();
         }
         let mut previous = ' ';
+        let mut group_end = 0;
         for (index, c) in self.rest.char_indices() {
+            if index < group_end {
+                continue;
+            }
+            // After a word, `<` may well mean "less".
+            let opens = matches!(c, '(' | '[' | '{') || c == '<' && previous == ' ';
+            if opens && !self.is_unbalanced {
+                let len = group_len(&self.rest[index..]);
+                self.is_unbalanced = len.is_none();
+                group_end = index + len.unwrap_or(0);
+            }
             // A comment can follow a row, as in `a b # why`.
             let is_comment = c == '#'
                 && previous.is_whitespace()
@@ -204,6 +219,27 @@ impl<'a> Rows<'a> {
             cell.into()
         })
     }
+}
+
+/// The length of the bracket that starts `text` with all that it holds, if it closes on its line.
+fn group_len(text: &str) -> Option<usize> {
+    let open = *text.as_bytes().first()?;
+    let close = match open {
+        b'(' => b')',
+        b'[' => b']',
+        b'{' => b'}',
+        _ => b'>',
+    };
+    let mut depth = 0_usize;
+    let line = text.bytes().take_while(|&byte| byte != b'\n');
+    for (index, byte) in line.enumerate() {
+        depth += usize::from(byte == open);
+        depth -= usize::from(byte == close);
+        if depth == 0 {
+            return Some(index + 1);
+        }
+    }
+    None
 }
 
 /// `%1` may be a node, but `% ...` is a comment, as KONECT writes them.
