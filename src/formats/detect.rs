@@ -1,7 +1,7 @@
 //! Which format a file is in.
 
 use super::Format;
-use crate::formats::{Fault, Problem, Source, code_lines, edges, llvm, offset_in};
+use crate::formats::{Fault, Problem, Source, code_lines, edges, foreign, llvm, offset_in};
 use clap::ValueEnum;
 use std::path::Path;
 
@@ -18,7 +18,14 @@ impl Format {
         let extension = Path::new(&source.name).extension().unwrap_or_default();
         let extension = extension.to_string_lossy().to_lowercase();
         let is_table = TABLE_EXTENSIONS.contains(&&*extension);
-        if !is_table && let Ok(format) = Self::from_str(&extension, true) {
+        let named = Self::from_str(&extension, true).ok().filter(|_| !is_table);
+        // In a plain graph, any word is a name.
+        if named != Some(Self::Cfg)
+            && let Some(name) = foreign::name(text, &extension)
+        {
+            return Err(Problem::Foreign(name).at(offset_in(text, text.trim_start())));
+        }
+        if let Some(format) = named {
             return Ok(format);
         }
         if text.trim().is_empty() {

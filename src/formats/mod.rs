@@ -28,6 +28,8 @@ mod edges;
 #[cfg(feature = "cli")]
 mod entry;
 #[cfg(feature = "cli")]
+mod foreign;
+#[cfg(feature = "cli")]
 mod format;
 #[cfg(feature = "cli")]
 mod json;

@@ -17,6 +17,11 @@ pub enum Problem {
     Limit(usize, &'static str),
     #[error("`{0}` belongs to Bril's {1} extension, which lindom does not support")]
     Extension(String, &'static str),
+    #[error(
+        "this looks like {0}, which lindom does not read; it reads its own IR and plain graphs, \
+         Bril, CLIF, LLVM's text, DOT and edge lists"
+    )]
+    Foreign(&'static str),
     #[error("{0}")]
     Rule(Cow<'static, str>),
     /// What another layer found, in its own words.

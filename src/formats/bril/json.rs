@@ -56,6 +56,10 @@ impl<'j, 'a> Fields<'j, 'a> {
 pub fn parse(text: &str) -> Result<Vec<Function>, Fault> {
     let json = Json::parse(text)?;
     let program = Fields::of(&json, "a Bril program");
+    if json.items().is_ok() || program.optional("functions")?.is_none() {
+        let format = "JSON other than Bril's (a Bril program needs `functions`)";
+        return Err(Problem::Foreign(format).at(json.offset));
+    }
     for key in ["imports", "structs"] {
         if let Some(first) = program.list(key)?.first() {
             return Err(unsupported("functions", key).at(first.offset));

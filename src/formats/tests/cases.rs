@@ -291,7 +291,7 @@ pub const BAD: &[(Format, &[u8], &str)] = &[
     (
         Format::Bril,
         br#"{"function": []}"#,
-        "t:1:1: a Bril program needs `functions`",
+        "t:1:1: this looks like JSON other than Bril's (a Bril program needs `functions`)",
     ),
     (
         Format::Bril,
