@@ -1,8 +1,8 @@
 //! A function as `analyze` sees it, whatever file it came from.
 
 use super::labels::Labels;
-use crate::Graph;
 use crate::formats::{Fault, Problem};
+use crate::{FlowGraph, Graph};
 use hashbrown::HashMap;
 use std::borrow::Cow;
 
@@ -27,6 +27,17 @@ impl<'a> FlowVariable<'a> {
             definitions: Vec::new(),
             uses: Vec::new(),
         }
+    }
+
+    /// The reads and writes of one block must come together, and in their order.
+    pub fn read(&mut self, block: BlockId) {
+        if self.definitions.last() != Some(&block) {
+            self.uses.push(block);
+        }
+    }
+
+    pub fn write(&mut self, block: BlockId) {
+        self.definitions.push(block);
     }
 }
 
@@ -57,6 +68,19 @@ impl Flow<'_> {
 
     pub fn ids(&self) -> impl Iterator<Item = BlockId> + Clone + use<> {
         0..self.blocks.len() as BlockId
+    }
+
+    /// By block, whether a path leads to it from `start`.
+    pub fn reachable_from(&self, start: BlockId) -> Vec<bool> {
+        let mut seen = vec![false; self.blocks.len()];
+        let mut stack = vec![start];
+        while let Some(block) = stack.pop() {
+            if !seen[block as usize] {
+                seen[block as usize] = true;
+                stack.extend(self.graph.successors(block));
+            }
+        }
+        seen
     }
 
     pub fn fault(&self, message: impl std::fmt::Display) -> Fault {

@@ -1,6 +1,6 @@
 //! The formats, and which reader takes each.
 
-use super::{Fault, Flow, Problem, Source, bril, cfg, clif, dot, edges, entry, ir, llvm};
+use super::{Fault, Flow, Problem, Repeats, Source, bril, cfg, clif, dot, edges, entry, ir, llvm};
 use crate::ir::Module;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -65,8 +65,14 @@ impl Format {
                 Ok,
             ),
         };
-        Box::new(flows.map(|flow| {
-            let flow = flow?;
+        let mut names = Repeats::default();
+        let mut titles = Repeats::default();
+        Box::new(flows.map(move |flow| {
+            let mut flow = flow?;
+            flow.name = names.distinct(flow.name);
+            if let Some(title) = flow.labels.function.take() {
+                flow.labels.function = Some(titles.distinct(title.into()).into());
+            }
             source.check_intact(|| flow.names()).map(|()| flow)
         }))
     }

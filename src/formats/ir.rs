@@ -51,13 +51,8 @@ fn variables(func: &Function, printer: &Printer) -> Vec<FlowVariable<'static>> {
     for (id, block) in (0..).zip(func.blocks()) {
         for inst in func.insts(block) {
             match func[inst].op() {
-                Op::Write(variable) => variables[variable.index()].definitions.push(id),
-                Op::Read(variable) => {
-                    let variable = &mut variables[variable.index()];
-                    if variable.definitions.last() != Some(&id) {
-                        variable.uses.push(id);
-                    }
-                }
+                Op::Write(variable) => variables[variable.index()].write(id),
+                Op::Read(variable) => variables[variable.index()].read(id),
                 _ => {}
             }
         }

@@ -35,6 +35,10 @@ mod format;
 mod json;
 #[cfg(feature = "cli")]
 mod llvm;
+#[cfg(feature = "cli")]
+mod parts;
+#[cfg(feature = "cli")]
+mod repeats;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 
@@ -45,6 +49,8 @@ pub use flow::{BlockId, Flow};
 #[cfg(feature = "cli")]
 pub use format::{Flows, Format, Options};
 pub use problem::{Fault, Problem};
+#[cfg(feature = "cli")]
+pub use repeats::Repeats;
 pub use source::Source;
 
 /// How deep subgraphs and types may nest.

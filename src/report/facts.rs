@@ -50,7 +50,7 @@ pub struct Facts<'a> {
 impl Request {
     pub fn analyze<'a>(&self, flow: Flow<'a>) -> Result<Facts<'a>, Fault> {
         let mut facts = Facts {
-            reachable: reachable(&flow),
+            reachable: flow.reachable_from(flow.graph.entry().unwrap_or(0)),
             dominators: None,
             frontiers: None,
             placement: None,
@@ -143,18 +143,6 @@ impl Request {
 
 fn refused(flow: &Flow, refusal: AlgorithmError<BlockId>) -> Fault {
     flow.fault(refusal.map(|id| flow.block(id)))
-}
-
-fn reachable(flow: &Flow) -> Vec<bool> {
-    let mut seen = vec![false; flow.blocks.len()];
-    let mut stack = Vec::from_iter(flow.graph.entry());
-    while let Some(block) = stack.pop() {
-        if !seen[block as usize] {
-            seen[block as usize] = true;
-            stack.extend(flow.graph.successors(block));
-        }
-    }
-    seen
 }
 
 impl Facts<'_> {

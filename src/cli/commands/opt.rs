@@ -5,7 +5,7 @@ use crate::cli::error::{Error, warn};
 use crate::cli::output::Output;
 use crate::cli::progress;
 use crate::cranelift::Step;
-use crate::formats::{Fault, Format, Options, Problem, Source, clif};
+use crate::formats::{Fault, Format, Options, Problem, Repeats, Source, clif};
 use crate::ir::{Function, Module};
 use crate::passes::{Pipeline, Progress};
 use crate::report::html::{self, Page, Stage};
@@ -166,9 +166,11 @@ fn on_module(
 fn on_clif(args: &Opt, source: &Source, steps: &[Step], log: &mut Log) -> Result<String, Fault> {
     let mut file = clif::File::parse(&source.text).map_err(|fault| with_version(fault, source))?;
     let mut valid = Vec::new();
+    let mut names = Repeats::default();
     for parsed in &file.functions {
         valid.push(is_valid(parsed, source)?);
-        log.begin_function(&parsed.name(), &clif::print(&parsed.func));
+        let name = names.distinct(parsed.name().into());
+        log.begin_function(&name, &clif::print(&parsed.func));
     }
     let plan = clif::Plan {
         steps,

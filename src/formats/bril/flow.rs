@@ -110,10 +110,8 @@ impl<'a> Accesses<'a> {
             _ => 0,
         };
         for arg in statement.args.iter().skip(skipped) {
-            if let Some(variable) = self.find(arg)
-                && variable.definitions.last() != Some(&block)
-            {
-                variable.uses.push(block);
+            if let Some(variable) = self.find(arg) {
+                variable.read(block);
             }
         }
         if let Some(dest) = &statement.dest {
@@ -134,7 +132,7 @@ impl<'a> Accesses<'a> {
 
     fn write(&mut self, name: &str, block: BlockId) {
         if let Some(variable) = self.find(name) {
-            variable.definitions.push(block);
+            variable.write(block);
         }
     }
 

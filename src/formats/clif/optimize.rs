@@ -4,7 +4,7 @@ use super::file::{File, verify};
 use crate::cranelift::codegen::ir::{Function, GlobalValueData, UserFuncName};
 use crate::cranelift::inliner::{Phase, function_name};
 use crate::cranelift::{Counts, Inliner, Step};
-use crate::formats::{Fault, Problem};
+use crate::formats::{Fault, Problem, Repeats};
 use std::collections::HashSet;
 
 /// What to do to a file.
@@ -86,8 +86,9 @@ impl File<'_> {
             .collect();
         let mut found = HashSet::new();
         let mut kept = Vec::new();
+        let mut names = Repeats::default();
         for (parsed, &is_valid) in self.functions.iter().zip(valid) {
-            let name = parsed.name();
+            let name = names.distinct(parsed.name().into());
             if wanted.is_empty() || wanted.contains(&*name) {
                 kept.push(parsed.func.name.clone());
                 found.insert(name);

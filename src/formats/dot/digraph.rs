@@ -1,5 +1,6 @@
 //! One digraph as Graphviz builds it: its nodes, edges and subgraphs, with the attributes that we use.
 
+use super::style::EdgeStyle;
 use crate::formats::Problem;
 use crate::formats::flow::{BlockId, FlowBuilder, count_new_edges};
 use hashbrown::HashMap;
@@ -21,23 +22,6 @@ impl Expansion {
             return Err(Problem::Limit(MAX_EXPANSION, "nodes at the ends of edges"));
         }
         Ok(())
-    }
-}
-
-/// Each is `None` where nothing has been said.
-#[derive(Clone, Copy, Default)]
-pub struct EdgeStyle {
-    pub is_invisible: Option<bool>,
-    pub is_unconstrained: Option<bool>,
-}
-
-impl EdgeStyle {
-    /// This style, with `fallback` for what it leaves open.
-    pub fn or(self, fallback: Self) -> Self {
-        Self {
-            is_invisible: self.is_invisible.or(fallback.is_invisible),
-            is_unconstrained: self.is_unconstrained.or(fallback.is_unconstrained),
-        }
     }
 }
 
@@ -71,10 +55,11 @@ pub struct Scope {
     pub mentions: Vec<Range<usize>>,
 }
 
-/// A place where a node is named, and the label that it gets there.
+/// A place where a node is named, and what is said of it there.
 pub struct Mention {
     pub node: BlockId,
     pub label: Option<ValueId>,
+    pub marks_entry: bool,
 }
 
 pub struct Edge {
@@ -155,7 +140,11 @@ impl<'a> Digraph<'a> {
         let count = self.nodes.blocks.len();
         let node = self.nodes.block(name)?;
         let label = defaults.node_label.filter(|_| node as usize == count);
-        self.mentions.push(Mention { node, label });
+        self.mentions.push(Mention {
+            node,
+            label,
+            marks_entry: false,
+        });
         Ok(())
     }
 

@@ -2,18 +2,21 @@
 
 mod dialect;
 mod digraph;
+mod doubts;
 mod label;
 mod lexer;
 mod parser;
+mod style;
 
-use super::entry::Unrooted;
+use super::entry::{Role, Unrooted};
 use super::flow::{BlockId, FlowBuilder};
 use super::{Fault, Problem};
 use dialect::Dialect;
 use digraph::{Digraph, Edge, Mention, ValueId};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use lexer::Lexer;
 use std::borrow::Cow;
+use style::Arrows;
 
 /// The labels of a function's nodes may be this many times as long as the file. They can exceed it
 /// only by sharing a default.
@@ -27,6 +30,7 @@ pub fn read(text: &str, with_code: bool) -> Result<Vec<Unrooted<'_>>, Fault> {
         let reader = Reader {
             dialect: Dialect::of(&graph),
             graph: &graph,
+            legend: legend(&graph),
             with_code,
             label_budget: MAX_LABEL_GROWTH * text.len(),
         };
@@ -35,6 +39,22 @@ pub fn read(text: &str, with_code: bool) -> Result<Vec<Unrooted<'_>>, Fault> {
         }
     }
     Ok(functions)
+}
+
+/// The nodes of the clusters that are called a legend or a key.
+fn legend(graph: &Digraph) -> HashSet<BlockId> {
+    let is_legend = |title: &str| {
+        let title = title.trim_start_matches("cluster").to_lowercase();
+        matches!(title.trim_matches(['_', ':', ' ']), "legend" | "key")
+    };
+    let mut nodes = HashSet::new();
+    for cluster in &graph.clusters {
+        if is_legend(&cluster.name) || is_legend(&label::text(graph.value(cluster.label), "")) {
+            let mentions = &graph.mentions[cluster.mentions.clone()];
+            nodes.extend(mentions.iter().map(|mention| mention.node));
+        }
+    }
+    nodes
 }
 
 /// The statements that make one function.
@@ -51,6 +71,7 @@ struct Piece<'g, 'a> {
 struct Reader<'g, 'a> {
     graph: &'g Digraph<'a>,
     dialect: Dialect,
+    legend: HashSet<BlockId>,
     with_code: bool,
     label_budget: usize,
 }
@@ -81,7 +102,6 @@ impl<'g, 'a> Reader<'g, 'a> {
             return None;
         }
         let mut pieces = Vec::new();
-        let mut counts = HashMap::new();
         // By node, the latest piece that has it, and its cluster's name.
         let mut owners = vec![None; graph.nodes.blocks.len()];
         let mut is_loose = vec![true; graph.edges.len()];
@@ -98,19 +118,13 @@ impl<'g, 'a> Reader<'g, 'a> {
                 }
             }
             is_loose[cluster.edges.clone()].fill(false);
-            let count = counts.entry(&cluster.name).or_insert(0);
-            *count += 1;
-            let numbered = |name: &str| match *count {
-                1 => name.to_owned(),
-                count => format!("{name}#{count}"),
-            };
             let name = cluster
                 .name
                 .strip_prefix("cluster_")
                 .unwrap_or(&cluster.name);
             pieces.push(Piece {
-                name: numbered(name).into(),
-                title: self.title(name, cluster.label).as_deref().map(numbered),
+                name: name.to_owned().into(),
+                title: self.title(name, cluster.label),
                 offset: cluster.offset,
                 mentions,
                 edges: graph.edges[cluster.edges.clone()].iter().collect(),
@@ -137,20 +151,41 @@ impl<'g, 'a> Reader<'g, 'a> {
     }
 
     fn function(&self, piece: Piece<'g, 'a>) -> Result<Unrooted<'a>, Fault> {
+        let notes = self.call_notes(&piece.edges);
         let mut builder = FlowBuilder::default();
         let mut blocks = HashMap::new();
         let mut labels = Vec::new();
+        let mut roles = Vec::new();
         for mention in piece.mentions {
-            if !blocks.contains_key(&mention.node) {
-                let name = self.graph.nodes.blocks[mention.node as usize].clone();
-                blocks.insert(mention.node, builder.block(name)?);
-                labels.push(None);
+            if notes.contains(&mention.node) {
+                continue;
             }
-            let label = &mut labels[blocks[&mention.node] as usize];
-            *label = mention.label.or(*label);
+            if !blocks.contains_key(&mention.node) {
+                blocks.insert(mention.node, builder.block(self.id(mention.node).clone())?);
+                labels.push(None);
+                roles.push(self.role(mention.node));
+            }
+            let block = blocks[&mention.node] as usize;
+            labels[block] = mention.label.or(labels[block]);
+            if mention.marks_entry && roles[block] != Role::Legend {
+                roles[block] = Role::Entry;
+            }
         }
-        for edge in piece.edges.iter().filter(|edge| self.is_flow(edge)) {
-            builder.connect(&[blocks[&edge.from]], &[blocks[&edge.to]])?;
+
+        let mut edges = piece.edges;
+        edges.retain(|edge| {
+            self.is_flow(edge) && !notes.contains(&edge.from) && !notes.contains(&edge.to)
+        });
+        for edge in &edges {
+            let from = [blocks[&edge.from]];
+            let to = [blocks[&edge.to]];
+            let arrows = edge.style.arrows();
+            if arrows != Arrows::Back {
+                builder.connect(&from, &to)?;
+            }
+            if arrows == Arrows::Back || arrows == Arrows::Both && from != to {
+                builder.connect(&to, &from)?;
+            }
         }
 
         let mut flow = builder.finish(piece.name, Some(piece.offset))?;
@@ -171,31 +206,43 @@ impl<'g, 'a> Reader<'g, 'a> {
                 flow.code.push(text.into());
             }
         }
-        if let Some(entry) = flow.ids().find(|&id| self.dialect.is_entry(flow.block(id))) {
-            flow.graph = flow.graph.with_entry(entry);
-        }
         flow.labels.function = piece.title;
-        flow.warnings
-            .extend(piece.edges.iter().find_map(|edge| self.doubt(edge)));
+        if self.dialect == Dialect::Unknown {
+            flow.warnings = doubts::about(&edges);
+        }
         Ok(Unrooted {
             flow,
+            roles,
             is_function: piece.is_function,
         })
+    }
+
+    fn id(&self, node: BlockId) -> &Cow<'a, str> {
+        &self.graph.nodes.blocks[node as usize]
+    }
+
+    fn role(&self, node: BlockId) -> Role {
+        if self.dialect.is_entry(self.id(node)) {
+            Role::Entry
+        } else if self.legend.contains(&node) {
+            Role::Legend
+        } else {
+            Role::Block
+        }
+    }
+
+    /// staticfg lists the calls of block `2` in a node `2_calls`, at the end of a dashed edge.
+    fn call_notes(&self, edges: &[&Edge]) -> HashSet<BlockId> {
+        let is_note = |edge: &&&Edge| {
+            edge.style.is_broken == Some(true)
+                && self.id(edge.to).strip_suffix("_calls") == Some(self.id(edge.from))
+        };
+        edges.iter().filter(is_note).map(|edge| edge.to).collect()
     }
 
     /// An invisible edge only guides the layout, as GCC's from entry to exit does.
     fn is_flow(&self, edge: &Edge) -> bool {
         let shows_order = self.dialect == Dialect::Go && edge.style.is_unconstrained == Some(true);
         edge.style.is_invisible != Some(true) && !shows_order
-    }
-
-    /// GCC puts `constraint=false` on real back edges, and Go on edges that are not real.
-    fn doubt(&self, edge: &Edge) -> Option<Fault> {
-        let is_doubtful = self.dialect == Dialect::Unknown
-            && self.is_flow(edge)
-            && edge.style.is_unconstrained == Some(true);
-        let message = "edges with `constraint=false` are taken for control flow, but some tools \
-                       draw them only to show an order; `style=invis` leaves an edge out";
-        is_doubtful.then(|| Problem::rule(message).at(edge.offset))
     }
 }

@@ -1,7 +1,8 @@
 //! The grammar of one digraph.
 
-use super::digraph::{Cluster, Defaults, Digraph, EdgeStatement, EdgeStyle, ScopeId, ValueId};
+use super::digraph::{Cluster, Defaults, Digraph, EdgeStatement, ScopeId, ValueId};
 use super::lexer::{Lexer, id};
+use super::style::EdgeStyle;
 use crate::formats::flow::BlockId;
 use crate::formats::{Fault, MAX_NESTING, Problem};
 use std::borrow::Cow;
@@ -61,6 +62,7 @@ struct Attributes<'a> {
     label: Option<ValueId>,
     key: Option<Cow<'a, str>>,
     style: EdgeStyle,
+    marks_entry: bool,
 }
 
 impl<'a> Parser<'_, 'a> {
@@ -120,6 +122,7 @@ impl<'a> Parser<'_, 'a> {
         if let [End::Nodes(mentions)] = &chain[..] {
             for mention in &mut self.graph.mentions[mentions.clone()] {
                 mention.label = attributes.label.or(mention.label);
+                mention.marks_entry = attributes.marks_entry;
             }
         }
 
@@ -235,13 +238,20 @@ impl<'a> Parser<'_, 'a> {
             "id" => attributes.id = Some(self.graph.add_value(value)),
             "label" => attributes.label = Some(self.graph.add_value(value)),
             "key" => attributes.key = Some(value),
-            "style" => attributes.style.is_invisible = Some(value.contains("invis")),
-            "constraint" => {
-                let is_false = matches!(&*value.to_lowercase(), "false" | "no" | "0");
-                attributes.style.is_unconstrained = Some(is_false);
-            }
-            _ => {}
+            _ if marks_entry(&name, &value) => attributes.marks_entry = true,
+            _ => attributes.style.set(&name, &value),
         }
         Ok(())
+    }
+}
+
+/// As Ghidra's `VertexType="Entry"` does, or `entry=true`.
+fn marks_entry(name: &str, value: &str) -> bool {
+    let is_one_of =
+        |text: &str, words: &[&str]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
+    if is_one_of(name, &["VertexType", "type", "kind"]) {
+        is_one_of(value, &["entry", "start"])
+    } else {
+        is_one_of(name, &["entry", "is_entry"]) && is_one_of(value, &["true", "1"])
     }
 }

@@ -1,0 +1,74 @@
+//! How an edge is drawn.
+
+/// The ends that `dir` gives an arrow.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Arrows {
+    #[default]
+    Forward,
+    Back,
+    Both,
+    None,
+}
+
+/// Each is `None` where nothing has been said.
+#[derive(Clone, Copy, Default)]
+pub struct EdgeStyle {
+    pub is_invisible: Option<bool>,
+    /// Dashed or dotted.
+    pub is_broken: Option<bool>,
+    pub is_unconstrained: Option<bool>,
+    dir: Option<Arrows>,
+    has_head: Option<bool>,
+    has_tail: Option<bool>,
+}
+
+impl EdgeStyle {
+    /// Attributes that do not bear on control flow are passed over.
+    pub fn set(&mut self, name: &str, value: &str) {
+        match name {
+            "style" => {
+                self.is_invisible = Some(value.contains("invis"));
+                self.is_broken = Some(value.contains("dashed") || value.contains("dotted"));
+            }
+            "constraint" => {
+                let is_false = matches!(&*value.to_lowercase(), "false" | "no" | "0");
+                self.is_unconstrained = Some(is_false);
+            }
+            "dir" => {
+                self.dir = Some(match value {
+                    "back" => Arrows::Back,
+                    "both" => Arrows::Both,
+                    "none" => Arrows::None,
+                    _ => Arrows::Forward,
+                });
+            }
+            "arrowhead" => self.has_head = Some(value != "none"),
+            "arrowtail" => self.has_tail = Some(value != "none"),
+            _ => {}
+        }
+    }
+
+    /// This style, with `fallback` for what it leaves open.
+    pub fn or(self, fallback: Self) -> Self {
+        Self {
+            is_invisible: self.is_invisible.or(fallback.is_invisible),
+            is_broken: self.is_broken.or(fallback.is_broken),
+            is_unconstrained: self.is_unconstrained.or(fallback.is_unconstrained),
+            dir: self.dir.or(fallback.dir),
+            has_head: self.has_head.or(fallback.has_head),
+            has_tail: self.has_tail.or(fallback.has_tail),
+        }
+    }
+
+    /// Those that the picture shows.
+    pub fn arrows(self) -> Arrows {
+        let has_head = self.has_head.unwrap_or(true);
+        let has_tail = self.has_tail.unwrap_or(true);
+        match self.dir.unwrap_or_default() {
+            Arrows::Both if has_head && has_tail => Arrows::Both,
+            Arrows::Both | Arrows::Forward if has_head => Arrows::Forward,
+            Arrows::Both | Arrows::Back if has_tail => Arrows::Back,
+            _ => Arrows::None,
+        }
+    }
+}
