@@ -26,6 +26,8 @@ pub type Flows<'a> = Box<dyn Iterator<Item = Result<Flow<'a>, Fault>> + 'a>;
 pub struct Options {
     /// Keep each block's code, for pictures.
     pub with_code: bool,
+    /// Look for variables also where that takes time.
+    pub with_variables: bool,
     /// Take IR that does not verify.
     pub unverified: bool,
     /// Make a function of each connected part of a graph that does not say where it starts.
@@ -55,7 +57,7 @@ impl Format {
                 clif::outline::Reader::next_function,
             ),
             Self::Llvm => until_error(
-                llvm::Reader::new(text, with_code),
+                llvm::Reader::new(text, options),
                 llvm::Reader::next_function,
             ),
             Self::Dot => each(dot::read(text, with_code).and_then(with_entries), Ok),

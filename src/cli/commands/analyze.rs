@@ -19,6 +19,10 @@ const BATCH_BLOCKS: usize = 200_000;
 /// A report that outgrows this many bytes is not kept, but written when its turn comes.
 const BUFFER: usize = 1 << 18;
 
+const NO_VARIABLES: &str = "there are no variables here, and `phis` and `live` show only those, \
+    not values in SSA form; variables are `var`s in lindom's IR, `def` and `use` lines in a plain \
+    graph, names in Bril, and in LLVM's text the `alloca`s that are only loaded and stored";
+
 /// `None` where threads cannot be had, as under a tight limit on memory.
 static POOL: LazyLock<Option<rayon::ThreadPool>> =
     LazyLock::new(|| rayon::ThreadPoolBuilder::new().build().ok());
@@ -115,6 +119,10 @@ fn shown(args: &Analyze) -> Result<Vec<Show>, Error> {
     })
 }
 
+fn is_about_variables(show: &Show) -> bool {
+    matches!(show, Show::Phis | Show::Live)
+}
+
 impl Outcome {
     fn fail(&mut self, error: &Error, out: &mut Output) -> io::Result<()> {
         self.failed = true;
@@ -144,6 +152,7 @@ impl Job<'_> {
         let source = Source::read(path)?;
         let options = Options {
             with_code: matches!(self.args.format, ReportFormat::Dot | ReportFormat::Html),
+            with_variables: self.request.show.iter().any(is_about_variables),
             ..Options::default()
         };
         let mut flows = self
@@ -152,11 +161,15 @@ impl Job<'_> {
             .flows(&source, options)
             .map_err(|fault| source.error(fault))?;
         let mut seen = 0;
+        let mut lacks_variables = true;
         while let batch = next_batch(&mut flows)
             && !batch.is_empty()
         {
             progress::show(&format!("analyzing {}: {seen} functions done", source.name));
             seen += batch.len();
+            lacks_variables &= batch
+                .iter()
+                .all(|flow| flow.as_ref().is_ok_and(|flow| flow.variables.is_empty()));
             for report in self.prepare_all(batch) {
                 match report {
                     Ok(report) => self.emit(report, out, outcome)?,
@@ -171,6 +184,9 @@ impl Job<'_> {
                 return Err(source.error(Problem::rule("the input is empty")).into());
             }
             warn(&source, self.args.selection.nothing_found());
+        }
+        if seen > 0 && lacks_variables && self.args.show.iter().any(is_about_variables) {
+            warn(&source, Problem::rule(NO_VARIABLES));
         }
         Ok(())
     }

@@ -4,6 +4,7 @@
 //! wherever the lines break. A block starts at a label, or at any instruction after a terminator.
 
 use super::lexer::{Lexer, Token, unquote};
+use super::locals::Locals;
 use super::numbers::Numbers;
 use super::words::{self, Gives};
 use crate::formats::flow::{BlockId, Flow, FlowBuilder};
@@ -26,13 +27,19 @@ pub struct Body<'a> {
     edges: Vec<(BlockId, Token<'a>)>,
     code: Vec<&'a str>,
     numbers: Numbers,
-    /// Whether the instruction at hand has a name, and its opcode is still to come.
-    is_named: bool,
+    /// The name of the instruction at hand, while its opcode is still to come.
+    result: Option<&'a str>,
+    locals: Option<Locals<'a>>,
 }
 
 impl<'a> Body<'a> {
     /// Reads up to and including the closing brace of the function that starts at `start`.
-    pub fn read(lexer: &mut Lexer<'a>, start: usize, numbers: Numbers) -> Result<Self, Fault> {
+    pub fn read(
+        lexer: &mut Lexer<'a>,
+        start: usize,
+        numbers: Numbers,
+        with_variables: bool,
+    ) -> Result<Self, Fault> {
         let mut body = Self {
             text: lexer.text,
             builder: FlowBuilder::default(),
@@ -40,7 +47,8 @@ impl<'a> Body<'a> {
             edges: Vec::new(),
             code: Vec::new(),
             numbers,
-            is_named: false,
+            result: None,
+            locals: with_variables.then(Locals::default),
         };
         // After the last block come directives that may mention labels.
         let mut in_directives = false;
@@ -61,34 +69,38 @@ impl<'a> Body<'a> {
                 in_directives = true;
             } else if token.text == "label" {
                 body.successor(lexer.next()?)?;
-            } else if is_outer {
-                body.outer_token(lexer, previous, token)?;
+            } else {
+                let is_opcode = is_outer && body.outer_token(lexer, previous, token)?;
+                if !is_opcode && let Some(locals) = &mut body.locals {
+                    locals.operand(lexer, previous.map_or("", |token| token.text), &token);
+                }
             }
             previous = Some(token);
         }
     }
 
+    /// Returns whether `token` is the opcode of an instruction.
     fn outer_token(
         &mut self,
         lexer: &mut Lexer<'a>,
         previous: Option<Token<'a>>,
         token: Token<'a>,
-    ) -> Result<(), Fault> {
+    ) -> Result<bool, Fault> {
         if token.text == "="
             && let Some(result) = previous
             && let Some(name) = result.text.strip_prefix('%')
         {
             self.start_instruction(result.offset)?;
             self.numbers.note_name(name, result.offset);
-            self.is_named = true;
+            self.result = Some(name);
         } else if words::is_call_prefix(token.text) {
             self.start_instruction(token.offset)?;
         } else if let Some(gives) = words::gives(token.text) {
-            self.opcode(lexer, token, gives)?;
+            return self.opcode(lexer, token, gives);
         } else if token.text.starts_with(|c: char| c.is_ascii_lowercase()) {
-            self.other_word(token)?;
+            return self.other_word(token);
         }
-        Ok(())
+        Ok(false)
     }
 
     fn opcode(
@@ -96,10 +108,10 @@ impl<'a> Body<'a> {
         lexer: &mut Lexer<'a>,
         opcode: Token<'a>,
         gives: Gives,
-    ) -> Result<(), Fault> {
-        if !std::mem::take(&mut self.is_named) {
+    ) -> Result<bool, Fault> {
+        if self.result.is_none() {
             if words::has_constant_form(opcode.text) && is_constant(lexer.clone())? {
-                return Ok(());
+                return Ok(false);
             }
             self.start_instruction(opcode.offset)?;
             match gives {
@@ -117,13 +129,22 @@ impl<'a> Body<'a> {
         {
             block.terminator = Some(opcode);
         }
-        Ok(())
+        self.start_operands(opcode.text);
+        Ok(true)
+    }
+
+    fn start_operands(&mut self, opcode: &str) {
+        let result = self.result.take();
+        if let (Some(locals), Some(block)) = (&mut self.locals, &self.open) {
+            locals.start_instruction(block.id, result, opcode);
+        }
     }
 
     /// A word that is no opcode that we know. It may be one of a later LLVM.
-    fn other_word(&mut self, word: Token<'a>) -> Result<(), Fault> {
-        if std::mem::take(&mut self.is_named) {
-            return Ok(());
+    fn other_word(&mut self, word: Token<'a>) -> Result<bool, Fault> {
+        if self.result.is_some() {
+            self.start_operands(word.text);
+            return Ok(true);
         }
         if self.open.is_none() {
             self.start_instruction(word.offset)?;
@@ -131,8 +152,10 @@ impl<'a> Body<'a> {
         if word.starts_line && !words::continues_instruction(word.text) {
             let reason = "this may be an instruction that gives a value";
             self.numbers.doubt(word.offset, reason);
+            self.start_operands(word.text);
+            return Ok(true);
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Looks ahead for the type, which is that of the result or of the whole callee.
@@ -252,6 +275,7 @@ impl<'a> Body<'a> {
             added.map_err(|problem| problem.at(target.offset))?;
         }
         let mut flow = self.builder.finish(name, Some(start))?;
+        flow.variables = self.locals.map_or_else(Vec::new, Locals::finish);
         if with_code {
             flow.code = self.code.into_iter().map(tidy).collect();
         }

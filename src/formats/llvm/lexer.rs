@@ -21,7 +21,7 @@ pub struct Lexer<'a> {
     depth: usize,
 }
 
-fn is_word_byte(byte: &u8) -> bool {
+pub fn is_word_byte(byte: &u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$' | b'-' | 0x80..)
 }
 

@@ -1,4 +1,4 @@
-//! The control flow of LLVM's text form.
+//! The control flow of LLVM's text form, and its local variables.
 //!
 //! Every terminator names each successor as `label %name`, so no instruction needs a grammar of its
 //! own, and new ones keep working. But a block without a label takes the next free number, so the
@@ -6,10 +6,11 @@
 
 mod body;
 mod lexer;
+mod locals;
 mod numbers;
 mod words;
 
-use super::Flow;
+use super::{Flow, Options};
 use crate::formats::{Fault, Problem};
 use body::Body;
 use lexer::{Lexer, Token, unquote};
@@ -17,7 +18,7 @@ use numbers::Numbers;
 
 pub struct Reader<'a> {
     lexer: Lexer<'a>,
-    with_code: bool,
+    options: Options,
     has_begun: bool,
 }
 
@@ -35,10 +36,10 @@ pub fn starts_entity(word: &str) -> bool {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(text: &'a str, with_code: bool) -> Self {
+    pub fn new(text: &'a str, options: Options) -> Self {
         Self {
             lexer: Lexer::new(text),
-            with_code,
+            options,
             has_begun: false,
         }
     }
@@ -70,8 +71,8 @@ impl<'a> Reader<'a> {
         while self.outer_token("`(`")?.text != "(" {}
         let numbers = self.parameters(start)?;
         self.skip_to_body()?;
-        let body = Body::read(&mut self.lexer, start, numbers)?;
-        body.finish(unquote(&name.text[1..]), start, self.with_code)
+        let body = Body::read(&mut self.lexer, start, numbers, self.options.with_variables)?;
+        body.finish(unquote(&name.text[1..]), start, self.options.with_code)
     }
 
     /// The next token of a function's header that is in no brackets, on the way to `goal`.

@@ -1,0 +1,173 @@
+//! The variables of one function: the `alloca`s that mem2reg would take.
+//!
+//! Those are in the entry block, and are only loaded and stored whole. The entry block comes first,
+//! so one pass over the tokens meets each of them before its uses.
+
+use super::lexer::{Lexer, Token, is_word_byte, unquote};
+use crate::formats::flow::{BlockId, FlowVariable};
+use hashbrown::HashMap;
+use std::borrow::Cow;
+
+/// Calls of these use no address.
+const MARKERS: [&str; 4] = [
+    "@llvm.lifetime.",
+    "@llvm.dbg.",
+    "@llvm.assume",
+    "@llvm.fake.use",
+];
+
+struct Local<'a> {
+    variable: FlowVariable<'a>,
+    ty: &'a str,
+    escapes: bool,
+}
+
+/// A value that points to a local.
+#[derive(Clone, Copy)]
+struct Address {
+    local: usize,
+    /// Typed pointers are cast for the markers, which alone may use the result.
+    is_cast: bool,
+}
+
+/// What the instruction at hand does with an address.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Kind {
+    Alloca,
+    Load,
+    Store,
+    Cast,
+    Marker,
+    #[default]
+    Other,
+}
+
+#[derive(Default)]
+pub struct Locals<'a> {
+    locals: Vec<Local<'a>>,
+    addresses: HashMap<Cow<'a, str>, Address>,
+    kind: Kind,
+    block: BlockId,
+    /// The name of the instruction's result.
+    result: &'a str,
+    /// Where its first type starts, once that has come.
+    type_start: Option<usize>,
+    is_first_operand: bool,
+}
+
+impl<'a> Locals<'a> {
+    pub fn start_instruction(&mut self, block: BlockId, result: Option<&'a str>, opcode: &str) {
+        self.kind = match opcode {
+            "alloca" if block == 0 && result.is_some() => Kind::Alloca,
+            "bitcast" | "addrspacecast" if result.is_some() => Kind::Cast,
+            "load" => Kind::Load,
+            "store" => Kind::Store,
+            _ => Kind::Other,
+        };
+        self.block = block;
+        self.result = result.unwrap_or("");
+        self.type_start = None;
+        self.is_first_operand = true;
+    }
+
+    /// Takes each token that follows an opcode. `lexer` stands just after it.
+    #[inline]
+    pub fn operand(&mut self, lexer: &Lexer<'a>, previous: &str, token: &Token<'a>) {
+        if self.type_start.is_none() {
+            match token.text {
+                "volatile" => self.kind = Kind::Other,
+                "atomic" | "inalloca" => {}
+                _ => self.start_type(token.offset),
+            }
+        }
+        if self.kind == Kind::Alloca {
+            self.extend_type(lexer, token);
+        }
+        match token.text.as_bytes() {
+            [b','] if token.depth == 1 => self.is_first_operand = false,
+            [b'%', ..] if !self.addresses.is_empty() => self.name(lexer, previous, token),
+            [b'#', b'd', b'b', b'g', ..] => self.kind = Kind::Marker,
+            [b'@', b'l', ..] if MARKERS.iter().any(|name| token.text.starts_with(name)) => {
+                self.kind = Kind::Marker;
+            }
+            _ => {}
+        }
+    }
+
+    fn start_type(&mut self, offset: usize) {
+        self.type_start = Some(offset);
+        if self.kind == Kind::Alloca {
+            let name = unquote(self.result);
+            let address = Address {
+                local: self.locals.len(),
+                is_cast: false,
+            };
+            self.addresses.insert(name.clone(), address);
+            self.locals.push(Local {
+                variable: FlowVariable::new(name),
+                ty: "",
+                escapes: false,
+            });
+        }
+    }
+
+    fn extend_type(&mut self, lexer: &Lexer<'a>, token: &Token) {
+        let (Some(start), Some(local)) = (self.type_start, self.locals.last_mut()) else {
+            return;
+        };
+        let is_next_result = lexer.ahead().starts_with('=');
+        if token.depth == 1 && (token.text == "," || token.starts_line || is_next_result) {
+            self.kind = Kind::Other;
+        } else {
+            local.ty = &lexer.text[start..token.offset + token.text.len()];
+        }
+    }
+
+    fn name(&mut self, lexer: &Lexer<'a>, previous: &str, token: &Token<'a>) {
+        let Some(&address) = self.addresses.get(&*unquote(&token.text[1..])) else {
+            return;
+        };
+        // A type may have the name of a value.
+        let is_type = self.type_start == Some(token.offset)
+            || matches!(previous, "(" | "{" | "x" | "inbounds" | "nuw")
+            || lexer.ahead().starts_with('*');
+        if is_type || lexer.ahead().starts_with('=') {
+            return;
+        }
+        let local = &mut self.locals[address.local];
+        let accessed = &lexer.text[self.type_start.unwrap_or(token.offset)..];
+        let is_whole = !address.is_cast && !self.is_first_operand && has_type(accessed, local.ty);
+        match self.kind {
+            Kind::Load if is_whole => local.variable.read(self.block),
+            Kind::Store if is_whole => local.variable.write(self.block),
+            Kind::Cast if !address.is_cast => {
+                let cast = Address {
+                    is_cast: true,
+                    ..address
+                };
+                self.addresses.insert(unquote(self.result), cast);
+            }
+            Kind::Marker => return,
+            _ => local.escapes = true,
+        }
+        self.kind = Kind::Other;
+    }
+
+    pub fn finish(self) -> Vec<FlowVariable<'a>> {
+        let promotable = self.locals.into_iter().filter(|local| !local.escapes);
+        promotable.map(|local| local.variable).collect()
+    }
+}
+
+/// Whether `text` starts with the type `ty`, however either is spaced.
+fn has_type(text: &str, ty: &str) -> bool {
+    let mut rest = text.as_bytes();
+    for byte in ty.bytes().filter(|byte| !byte.is_ascii_whitespace()) {
+        match rest.trim_ascii_start() {
+            [first, others @ ..] if *first == byte => rest = others,
+            _ => return false,
+        }
+    }
+    let goes_on = rest.first().is_some_and(is_word_byte);
+    !goes_on && !rest.trim_ascii_start().starts_with(b"*")
+}
