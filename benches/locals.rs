@@ -1,18 +1,14 @@
 //! Leaving SSA on real functions: how many locals and copies that takes, and how long.
 
-#[path = "../tests/support/corpus.rs"]
-mod corpus;
-#[path = "support/race.rs"]
-mod race;
-#[path = "../tests/support/whole_program.rs"]
-mod whole_program;
+mod support;
 
 use lindom::cranelift::codegen::ir::{Block, BlockCall, Function, Inst, Type, Value};
 use lindom::ssa::{Destruction, Locals};
-use race::{Entrant, geometric_mean, race};
 use std::collections::HashSet;
 use std::hint::black_box;
-use whole_program::{RUNS_HERE, WholeProgram};
+use support::corpus;
+use support::race::{Entrant, geometric_mean, race};
+use support::whole_program::{RUNS_HERE, WholeProgram};
 
 #[derive(Default)]
 struct Counts {

@@ -1,12 +1,14 @@
 //! The peak memory of a dominator tree, beyond its input, against 64 bytes a node and 8 an edge.
 
-#[path = "../tests/support/allocator.rs"]
-mod allocator;
-#[path = "../tests/support/graphs.rs"]
-mod graphs;
+mod support;
 
 use lindom::{DominatorTree, FlowGraph, Graph};
 use std::time::Instant;
+use support::allocator;
+use support::graphs;
+
+#[global_allocator]
+static ALLOCATOR: support::allocator::Counting = support::allocator::Counting;
 
 /// Objects that each have one owner and two more references, one near and one anywhere.
 fn heap_like(nodes: u32) -> Graph {

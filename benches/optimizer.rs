@@ -1,20 +1,15 @@
 //! What the optimizer does for whole programs, beside Cranelift alone and LLVM's passes.
 
-#[path = "../tests/support/corpus.rs"]
-mod corpus;
-#[path = "../tests/support/ladder.rs"]
-mod ladder;
-#[path = "support/race.rs"]
-mod race;
-#[path = "../tests/support/whole_program.rs"]
-mod whole_program;
+mod support;
 
 use lindom::cranelift::codegen::ir::{Endianness, Function};
 use lindom::cranelift::{Inliner, Optimizer, SlotPromoter};
-use race::{geometric_mean, nanoseconds};
 use std::path::Path;
 use std::time::Duration;
-use whole_program::{RUNS_HERE, Times, WholeProgram};
+use support::corpus;
+use support::ladder;
+use support::race::{geometric_mean, nanoseconds};
+use support::whole_program::{RUNS_HERE, Times, WholeProgram};
 
 const ROUNDS: usize = 25;
 

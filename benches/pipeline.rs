@@ -1,21 +1,16 @@
 //! How each stage's time and memory grow on a function ten times as large.
 
-#[path = "../tests/support/allocator.rs"]
-mod allocator;
-#[allow(dead_code, reason = "only lindom's builder is needed here")]
-#[path = "ssa/builders.rs"]
-mod builders;
-#[allow(dead_code, reason = "only generated programs are needed here")]
-#[path = "ssa/program.rs"]
-mod program;
-#[path = "ssa/shapes.rs"]
-mod shapes;
+mod support;
 
-use builders::Lindom;
 use lindom::ir::Module;
 use lindom::passes::{Adce, Context, Gvn, Licm, Pass, SimplifyCfg, Ssa};
-use shapes::SHAPES;
 use std::time::Instant;
+use support::allocator;
+use support::builders::Lindom;
+use support::shapes::SHAPES;
+
+#[global_allocator]
+static ALLOCATOR: support::allocator::Counting = support::allocator::Counting;
 
 const STAGES: [&str; 8] = [
     "parse",

@@ -1,21 +1,9 @@
 //! Outside files with known answers, from the folder that `LINDOM_CORPUS` names.
 
-#[path = "support/clif_ssa.rs"]
-mod clif_ssa;
-#[path = "support/command.rs"]
-mod command;
-#[path = "support/corpus.rs"]
-mod corpus;
-#[path = "support/locals.rs"]
-mod locals;
-#[path = "support/native.rs"]
-mod native;
+mod support;
 #[path = "../src/filetest/walk.rs"]
 mod walk;
-#[path = "support/whole_program.rs"]
-mod whole_program;
 
-use command::lindom;
 use cranelift_reader::{RunCommand, parse_functions, parse_run_command};
 use libtest_mimic::{Arguments, Trial};
 use lindom::analysis::LoopForest;
@@ -27,11 +15,14 @@ use lindom::ir::Module;
 use lindom::passes::{Pipeline, Ssa};
 use lindom::structure::{self, Structure};
 use lindom::{Algorithm, DominatorTree, FlowGraph, Graph};
-use native::Native;
 use serde_json::Value;
 use std::fs::read_to_string;
 use std::path::Path;
-use whole_program::{RUNS_HERE, WholeProgram};
+use support::clif_ssa;
+use support::command::lindom;
+use support::corpus;
+use support::native::Native;
+use support::whole_program::{RUNS_HERE, WholeProgram};
 
 /// A check, and the files that it runs on.
 struct Kind {

@@ -1,4 +1,5 @@
 //! The source of three built-in passes, compiled as a user's crate: only the public API is in reach.
+#![cfg(feature = "filetest")]
 
 extern crate alloc;
 

@@ -1,5 +1,6 @@
 //! Every released public item, with its signature. If this file stops compiling, a user's program
 //! does too. Add to it at each release, and never change what is here.
+#![cfg(all(feature = "jit", feature = "petgraph"))]
 #![allow(dead_code, reason = "most of this is checked by being compiled")]
 #![allow(
     clippy::type_complexity,

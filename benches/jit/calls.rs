@@ -1,6 +1,6 @@
 //! What a call costs, into the JIT and out of it, over an indirect call in Rust.
 
-use crate::race::{Entrant, race};
+use crate::support::race::{Entrant, race};
 use lindom::cranelift::Jit;
 use lindom::ir::{Host, Module, Scalar};
 use std::hint::black_box;

@@ -1,6 +1,6 @@
 //! Small programs that use memory, in the JIT and in safe Rust. Each makes its own arrays.
 
-use crate::race::{Entrant, race};
+use crate::support::race::{Entrant, race};
 use lindom::cranelift::Jit;
 use lindom::ir::{Host, Module};
 use lindom::passes::Pipeline;

@@ -1,8 +1,8 @@
 //! Each analysis beside its peer: Cranelift's own where it has one, and else our dominator tree.
 
-use crate::clif::{Prepared, function};
-use crate::race::{Best, Entrant, geometric_mean, race};
-use crate::workloads::Workload;
+use super::workloads::Workload;
+use crate::support::clif::{Prepared, function};
+use crate::support::race::{Best, Entrant, geometric_mean, race};
 use lindom::analysis::{ControlDependence, Frontiers, Loop, LoopForest};
 use lindom::cranelift::codegen::loop_analysis::LoopAnalysis;
 use lindom::cranelift::codegen::{dominator_tree, post_dominator_tree};

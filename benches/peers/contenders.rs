@@ -1,9 +1,9 @@
 //! Each way to get a dominator tree, on its own kind of graph.
 
-use crate::clif::function;
-use crate::graphs::edges;
-use crate::llvm::Llvm;
-use crate::race::Entrant;
+use super::llvm::Llvm;
+use crate::support::clif::function;
+use crate::support::graphs::edges;
+use crate::support::race::Entrant;
 use lindom::cranelift::codegen::ir::Block;
 use lindom::cranelift::codegen::{dominator_tree, flowgraph::ControlFlowGraph};
 use lindom::{Algorithm, DominatorTree, FlowGraph, Graph, PostDominatorTree};

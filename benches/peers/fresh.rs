@@ -1,9 +1,9 @@
 //! What `of` costs, beside `compute` in memory that is reused.
 
-use crate::analyses::reusing;
-use crate::clif::{Prepared, function};
-use crate::race::{Entrant, geometric_mean, race};
-use crate::workloads::Workload;
+use super::analyses::reusing;
+use super::workloads::Workload;
+use crate::support::clif::{Prepared, function};
+use crate::support::race::{Entrant, geometric_mean, race};
 use lindom::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
 use lindom::cranelift::codegen::dominator_tree;
 use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};

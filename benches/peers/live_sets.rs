@@ -1,8 +1,8 @@
 //! Live sets beside the usual fixpoint on bit sets, on Cranelift's functions.
 
-use crate::analyses::reusing;
-use crate::corpus;
-use crate::race::{geometric_mean, race};
+use super::analyses::reusing;
+use crate::support::corpus;
+use crate::support::race::{geometric_mean, race};
 use lindom::FlowGraph;
 use lindom::analysis::LiveSets;
 use lindom::cranelift::codegen::ir::{Block, Function, Value};

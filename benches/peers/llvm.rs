@@ -1,6 +1,6 @@
 //! LLVM, through the driver in `llvm.cpp`. The driver times itself, so the pipe costs nothing.
 
-use crate::race::Entrant;
+use crate::support::race::Entrant;
 use lindom::{FlowGraph, Graph};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};

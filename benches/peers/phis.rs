@@ -1,7 +1,7 @@
 //! Phi placement beside LLVM's `IDFCalculator`. Both get their dominator trees for free.
 
-use crate::llvm::{Llvm, encode};
-use crate::race::Entrant;
+use super::llvm::{Llvm, encode};
+use crate::support::race::Entrant;
 use lindom::analysis::PhiPlacement;
 use lindom::{DominatorTree, FlowGraph, Graph};
 use std::hint::black_box;

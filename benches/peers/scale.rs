@@ -1,10 +1,10 @@
 //! Time against size on each worst-case family.
 
-use crate::contenders::{cranelift, from_llvm, lindom};
-use crate::graphs::{FAMILIES, edges, family, irreducible_nest};
-use crate::llvm::Llvm;
-use crate::plot::{Curves, NAMES, SIZES, draw};
-use crate::race::{Best, Entrant, race};
+use super::contenders::{cranelift, from_llvm, lindom};
+use super::llvm::Llvm;
+use super::plot::{Curves, NAMES, SIZES, draw};
+use crate::support::graphs::{FAMILIES, edges, family, irreducible_nest};
+use crate::support::race::{Best, Entrant, race};
 use lindom::analysis::{ControlDependence, Frontiers, Liveness, LoopForest, PhiPlacement};
 use lindom::structure::Structure;
 use lindom::{DominatorTree, FlowGraph, Graph, PostDominatorTree};

@@ -1,8 +1,8 @@
 //! Structured control flow, beside our dominator tree and the relooper crate.
 
-use crate::analyses::reusing;
-use crate::race::{Entrant, geometric_mean, nanoseconds, race};
-use crate::workloads::Workload;
+use super::analyses::reusing;
+use super::workloads::Workload;
+use crate::support::race::{Entrant, geometric_mean, nanoseconds, race};
 use lindom::structure::Structure;
 use lindom::{DominatorTree, FlowGraph, Graph};
 use std::hint::black_box;

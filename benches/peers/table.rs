@@ -1,8 +1,8 @@
 //! Races some contenders on each workload, and prints their times beside that of the first.
 
+use super::workloads::Workload;
 use crate::Options;
-use crate::race::{Best, Entrant, geometric_mean, race};
-use crate::workloads::Workload;
+use crate::support::race::{Best, Entrant, geometric_mean, race};
 use lindom::Graph;
 
 struct Column<'a> {

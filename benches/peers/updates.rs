@@ -1,7 +1,7 @@
 //! Local edits, each with a query after it, beside a rebuild and beside LLVM's updates.
 
-use crate::llvm::{Driver, Llvm, encode};
-use crate::race::nanoseconds;
+use super::llvm::{Driver, Llvm, encode};
+use crate::support::race::nanoseconds;
 use fastrand::Rng;
 use lindom::dom::{DominatorUpdater, Edit};
 use lindom::{DominatorTree, FlowGraph, Graph};

@@ -1,6 +1,6 @@
 //! The graphs to measure on: a corpus if there is one, and else generated ones.
 
-use crate::{corpus, graphs};
+use crate::support::{corpus, graphs};
 use lindom::{FlowGraph, Graph};
 use std::path::Path;
 

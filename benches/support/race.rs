@@ -1,5 +1,4 @@
 //! Timing rivals on a noisy machine: they take turns, and each keeps its fastest pass.
-#![allow(dead_code, reason = "each benchmark uses a part")]
 
 use std::time::Instant;
 

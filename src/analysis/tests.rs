@@ -22,7 +22,7 @@ fn within_budgets(graph: &Graph) -> [bool; 3] {
     ]
 }
 
-/// `tests/definitions.rs` checks the answers on these same graphs.
+/// `tests/analyses/definitions.rs` checks the answers on these same graphs.
 #[test]
 fn tangled_nests_fall_on_both_sides_of_each_budget() {
     let mut rng = Rng::with_seed(13);

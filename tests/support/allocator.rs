@@ -1,9 +1,5 @@
 //! An allocator that counts, for each thread.
-#![allow(
-    unsafe_code,
-    dead_code,
-    reason = "an allocator is unsafe by nature; each user reads a part"
-)]
+#![allow(unsafe_code, reason = "an allocator is unsafe by nature")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -20,6 +16,8 @@ thread_local!(static USAGE: Cell<Usage> = const { Cell::new(Usage { allocations:
 /// What `work` allocates, beyond what was there before it.
 pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Usage) {
     USAGE.take();
+    drop(std::hint::black_box(Box::new(0)));
+    assert_eq!(USAGE.take().allocations, 1, "the allocator does not count");
     (work(), USAGE.get())
 }
 
@@ -33,7 +31,8 @@ fn note(allocations: usize, change: isize) {
     });
 }
 
-struct Counting;
+/// A target that measures makes this its `#[global_allocator]`. Others go without its cost.
+pub struct Counting;
 
 // SAFETY: every call goes to the system's allocator unchanged.
 unsafe impl GlobalAlloc for Counting {
@@ -55,6 +54,3 @@ unsafe impl GlobalAlloc for Counting {
         unsafe { System.realloc(pointer, layout, size) }
     }
 }
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;

@@ -1,5 +1,4 @@
 //! Running the `lindom` command.
-#![allow(dead_code, reason = "each test uses a part")]
 
 use serde_json::Value;
 use std::io::Write;

@@ -1,5 +1,4 @@
 //! The outside test data that `LINDOM_CORPUS` names.
-#![allow(dead_code, reason = "each test and benchmark uses a part")]
 
 use lindom::Graph;
 use std::collections::HashMap;

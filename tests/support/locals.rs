@@ -2,7 +2,6 @@
 //!
 //! The checker simulates which values each local holds, as regalloc2's does, and proves that every use
 //! sees its value. It shares no code with `Destruction`.
-#![allow(dead_code, reason = "each test and benchmark uses a part")]
 
 use lindom::ssa::{Destruction, Locals};
 use std::collections::BTreeSet;

@@ -1,6 +1,6 @@
 //! Random programs that always end.
 
-use crate::graphs::random_graph;
+use super::graphs::random_graph;
 use fastrand::Rng;
 use lindom::FlowGraph;
 use lindom::ir::Condition::{Eq, Ge, Gt, Le, Lt, Ne};

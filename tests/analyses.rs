@@ -1,0 +1,27 @@
+//! What works on any flow graph: the trees, the analyses, SSA form and structure.
+
+mod analyses {
+    mod algorithms;
+    mod definitions;
+    mod destruction;
+    mod entities;
+    mod loops;
+    #[cfg(feature = "petgraph")]
+    mod petgraph;
+    mod resources;
+    mod ssa;
+    mod structure;
+    mod updates;
+}
+
+mod support;
+
+// Filetests check their answers with these two, which are private there.
+#[path = "../src/filetest/oracle.rs"]
+mod oracle;
+#[path = "../src/filetest/walk.rs"]
+mod walk;
+use lindom::{FlowGraph, Graph, structure};
+
+#[global_allocator]
+static ALLOCATOR: support::allocator::Counting = support::allocator::Counting;

@@ -1,0 +1,246 @@
+//! Files that could be misread: each is read as a person would, or gets a warning or an error.
+
+use crate::support::command::{Outcome, lindom};
+use serde_json::{Value, json};
+
+/// Analyzes `text` as a file of this name.
+fn analyze(name: &str, text: &str, args: &[&str]) -> Outcome {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    std::fs::write(&path, text).unwrap();
+    let fixed = ["analyze", path.to_str().unwrap(), "--format=json"];
+    lindom(&[&fixed, args].concat(), "")
+}
+
+/// The tree of the only function. Standard error must hold `warning`, or nothing if that is empty.
+#[track_caller]
+fn tree(name: &str, text: &str, warning: &str) -> Value {
+    let outcome = analyze(name, text, &[]);
+    let stderr = &outcome.stderr;
+    assert!(stderr.contains(warning), "{text}: {stderr}");
+    assert_eq!(stderr.is_empty(), warning.is_empty(), "{text}: {stderr}");
+    outcome.json()[0]["idom"].take()
+}
+
+#[track_caller]
+fn dot(statements: &str, warning: &str) -> Value {
+    tree("g.dot", &format!("digraph {{ {statements} }}"), warning)
+}
+
+#[test]
+fn an_edge_goes_the_way_of_its_arrow() {
+    let chain = json!({"a": null, "b": "a", "c": "b"});
+    for statements in [
+        "a -> b; c -> b [dir=back]",
+        "edge [dir=back]; c -> b -> a",
+        "edge [dir=back]; a -> b [dir=forward]; { c -> b }",
+        "a -> b; c -> b [dir=both, arrowhead=none]",
+        "a -> b -> c [dir=both, arrowtail=none]",
+    ] {
+        assert_eq!(dot(statements, ""), chain);
+    }
+    assert_eq!(dot("a -> b; c -> b [dir=both]", "both ways"), chain);
+    assert_eq!(dot("a -> b -> c [dir=none]", "without an arrow"), chain);
+
+    let looping = "digraph { a -> h -> w -> s; h -> s [dir=back]; h -> z }";
+    let report = &analyze("g.dot", looping, &["--show=loops"]).json()[0];
+    assert_eq!(report["loops"]["s"], "h");
+}
+
+#[test]
+fn an_entry_that_the_file_marks_wins() {
+    for (mark, warning) in [
+        ("VertexType=Entry", ""),
+        ("entry=true", ""),
+        ("label=entry", "`dead` is then unreachable"),
+        ("label=\"START:\"", "`dead` is then unreachable"),
+    ] {
+        let statements = format!("dead -> b; a [{mark}]; a -> b -> a; a -> c");
+        let expected = json!({"a": null, "b": "a", "c": "a"});
+        assert_eq!(dot(&statements, warning), expected);
+    }
+    let two = "a [VertexType=Entry]; b [VertexType=Entry]; a -> c; b -> c";
+    assert_eq!(dot(two, "`b` is marked as one too")["c"], "a");
+    assert_eq!(dot("b -> entry -> b", "")["b"], "entry");
+    assert_eq!(dot("init -> start -> z", "named like one")["start"], "init");
+    assert_eq!(tree("g.csv", "x,entry\nentry,z", "`x` is")["z"], "entry");
+}
+
+#[test]
+fn a_stray_node_or_a_legend_is_never_the_entry() {
+    for stray in [
+        "9",
+        "entry",
+        "x -> y",
+        "x -> 3",
+        "subgraph cluster_legend { entry -> p -> q -> r -> s -> t -> u }",
+        "subgraph cluster_0 { label=Key; p [VertexType=Entry]; p -> q -> r -> s -> t -> u }",
+    ] {
+        let idom = dot(
+            &format!("{stray}; 0 -> 1 -> 3; 0 -> 2 -> 4 -> 3"),
+            "taking `0` for the entry",
+        );
+        assert_eq!(idom["3"], "0");
+    }
+    let in_a_loop = "a -> b -> c -> d -> a; d -> z; dead -> z";
+    assert_eq!(dot(in_a_loop, "`dead` is then unreachable")["z"], "d");
+    assert_eq!(
+        dot("a -> z; p -> q -> p -> z", "2 nodes are then")["z"],
+        "a"
+    );
+}
+
+#[test]
+fn notes_on_calls_are_left_out_or_doubted() {
+    let with_note = |note: &str| {
+        let text = format!("digraph {{ 1 -> 2 -> 3; 1 -> 3; 2 -> \"{note}\" [style=dashed] }}");
+        analyze("g.dot", &text, &[])
+    };
+    let known = with_note("2_calls");
+    assert_eq!(known.stderr, "");
+    assert_eq!(
+        known.json()[0]["ipdom"],
+        json!({"1": "3", "2": "3", "3": null})
+    );
+    assert!(with_note("log()").stderr.contains("only lead to a note"));
+    assert_eq!(dot("a -> b; b -> a [style=dotted]; s -> a", "")["b"], "a");
+    let from_gcc = "subgraph cluster_f { fn_0_basic_block_0 -> fn_0_basic_block_1 [style=dotted] }";
+    assert_eq!(dot(from_gcc, "").as_object().unwrap().len(), 2);
+}
+
+#[test]
+fn names_with_spaces_are_read_whole_or_refused() {
+    for [a, b, c] in [
+        [
+            "<Node at 1 (n 4)>",
+            "<Node at 2 (n 4)>",
+            "<Node at 3 (n 1)>",
+        ],
+        ["(0, 1)", "(0, 2)", "('a b', (1, 2))"],
+        ["f(int, char)", "g(int)", "h()"],
+    ] {
+        for data in ["", " {}", " {'kind': 'a jump', 'w': 2}"] {
+            let text = format!("{a} {b}{data}\n{b} {c}{data}\n");
+            assert_eq!(tree("g.edgelist", &text, ""), json!({a: null, b: a, c: b}));
+        }
+    }
+    assert_eq!(tree("g.csv", "a<b,c>d\nc>d,(e\n", "")["(e"], "c>d");
+    analyze("g.edgelist", "bb 1 bb 2 {}\nbb 2 bb 3 {}\n", &[]).failure(1, "seem to have spaces");
+    tree("g.edgelist", "bb 1 bb 2\nbb 2 bb 3\n", "names with spaces");
+}
+
+#[test]
+fn adjacency_lists_are_told_from_weights_and_labels() {
+    for text in [
+        "a,b,c\nb,c\nc,c",
+        "0 1 2\n1 3\n2 3",
+        "a,b,c\nb,c,\nc,d,",
+        "0,1,2\n1,2,0\n2,0,1",
+    ] {
+        tree("g.csv", text, "look like an adjacency list");
+    }
+    tree("g.csv", "0,1,0\n0,0,1\n1,0,0", "adjacency matrix");
+    analyze("g.csv", "a,b,c\nb,d\nc,d\nd", &[]).failure(1, "look like an adjacency list");
+    for text in [
+        "0 1 1\n1 2 1",
+        "0 1 2\n0 2 1\n1 3 2",
+        "a,b,taken\nb,c,fall",
+        "source,target,via\na,b,c\nb,c",
+    ] {
+        tree("g.csv", text, "");
+    }
+}
+
+#[test]
+fn other_formats_are_named_and_refused() {
+    for (extension, text, format) in [
+        ("mmd", "graph TD\n  p-->q\n", "Mermaid"),
+        ("md", "%% flow\nflowchart LR\n  p --> q\n", "Mermaid"),
+        (
+            "json",
+            r#"{"nodes": [], "links": []}"#,
+            "JSON other than Bril's",
+        ),
+        (
+            "graphml",
+            "<?xml version='1.0'?>\n<graphml></graphml>",
+            "GraphML",
+        ),
+        ("gml", "graph [\n  directed 1\n]", "GML"),
+        ("gml", "Creator \"x\"\ngraph\n[\n]", "GML"),
+        ("mtx", "%%MatrixMarket matrix\n2 2 1\n1 2", "Matrix Market"),
+    ] {
+        for name in [&format!("g.{extension}"), "g.txt", "g"] {
+            let outcome = analyze(name, text, &[]);
+            assert!(
+                outcome.stderr.contains("DOT and edge lists"),
+                "{}",
+                outcome.stderr
+            );
+            outcome.failure(1, &format!("this looks like {format}"));
+        }
+    }
+    assert_eq!(tree("g", "graph TD\np -> q", "")["q"], "p");
+}
+
+#[test]
+fn functions_of_one_name_can_be_told_apart() {
+    // In the first body `block1` does not dominate `block2`, and in the second it does.
+    for (text, branch, jump) in [
+        (
+            "define void @f() {\nblock0: _\nblock1: br label %block2\nblock2: ret void }\n",
+            "br i1 true, label %block1, label %block2",
+            "br label %block1",
+        ),
+        (
+            "function %f(i8) {\nblock0(v0: i8):\n_\nblock1:\njump block2\nblock2:\ntrap user1\n}\n",
+            "brif v0, block1, block2",
+            "jump block1",
+        ),
+        (
+            "@f(c: bool) { _; .block1: .block2: }\n",
+            "br c .block1 .block2",
+            "nop",
+        ),
+        (
+            "graph f\nblock0 -> _\nblock1 -> block2\n",
+            "block1 block2",
+            "block1",
+        ),
+        (
+            "digraph f { block0 -> _; block1 -> block2 }",
+            "block1, block2",
+            "block1",
+        ),
+    ] {
+        let file = text.replace('_', branch) + &text.replace('_', jump);
+        let reports = analyze("f", &file, &["--function=f"]).json();
+        assert_eq!(
+            [&reports[0]["function"], &reports[1]["function"]],
+            ["f", "f#2"]
+        );
+        let why =
+            |args: &[&str]| lindom(&[&["why", "-", "block1", "block2"], args].concat(), &file);
+        why(&[]).failure(1, "`f` and `f#2`");
+        assert!(
+            why(&["--function=f"])
+                .success()
+                .contains("does not dominate")
+        );
+        assert!(why(&["--function=f#2"]).success().contains(" dominates "));
+    }
+    let file = "graph f\na ->\n".repeat(3);
+    assert_eq!(analyze("f.cfg", &file, &["--function=f#3"]).json().len(), 1);
+}
+
+#[test]
+fn an_answer_that_is_empty_for_lack_of_variables_says_so() {
+    let text = "function %f(i64) -> i64 {\nentry(n: i64):\njump out\nout:\nreturn n\n}";
+    for show in ["--show=live", "--show=idom,phis"] {
+        let outcome = analyze("f.ir", text, &[show]);
+        assert!(outcome.stderr.contains("no variables"));
+        assert_eq!(outcome.json().len(), 1);
+        assert_eq!(analyze("f.cfg", "a -> b\ndef x: a", &[show]).stderr, "");
+    }
+    assert_eq!(analyze("f.ir", text, &[]).stderr, "");
+}

@@ -1,0 +1,17 @@
+//! Cranelift's functions: analyses of them, the optimizer and the inliner.
+#![cfg(feature = "jit")]
+
+mod cranelift {
+    mod callers;
+    mod generator;
+    mod inliner;
+    mod interpreted;
+    mod loops;
+    mod optimizer;
+    mod slots;
+    mod targets;
+    #[cfg(all(target_arch = "x86_64", unix))]
+    mod throw;
+}
+
+mod support;
