@@ -8,8 +8,10 @@
     reason = "signatures are spelled out"
 )]
 
+use lindom::analysis::{Accesses, LiveRange, LiveSets, Liveness, LoopId};
 use lindom::analysis::{ControlDependence, Frontiers, Loop, LoopForest, PhiPlacement};
 use lindom::cranelift::codegen::ir as clif;
+use lindom::cranelift::{Counts, Inlined, Inliner, Optimizer, Step};
 use lindom::cranelift::{Jit, SlotPromoter};
 use lindom::dom::{
     self, AlgorithmError, Backward, Direction, DominanceTree, DominatorUpdater, Edit, EditError,
@@ -23,7 +25,10 @@ use lindom::ir::{
     Interpreter, Module, Op, ParseError, ParseErrorKind, Printer, RunError, Scalar, Signature,
     Trap, Type, Value, Variable, VerifyError, VerifyErrorKind,
 };
+use lindom::passes::{self, ModulePass};
 use lindom::passes::{Adce, Context, Gvn, Licm, Pass, Pipeline, PipelineError, SimplifyCfg, Ssa};
+use lindom::ssa;
+use lindom::structure::{self, Structure};
 use lindom::{Algorithm, DominatorTree, FlowGraph, Graph, Node, PostDominatorTree};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::error::Error;
@@ -461,6 +466,203 @@ fn passes<'a>() {
     let _: fn(String) -> PipelineError = PipelineError::UnknownPass;
 }
 
+implements!([Node] Value, Variable, clif::Value);
+implements!([Plain + Clone + Default] Liveness<u32>, LiveSets<u32, u32>, Structure<u32>);
+implements!([Plain + Default] ssa::Construction<u32, u8, u8, u8>, ssa::Destruction<u32, u8, u8>);
+implements!([Plain + Copy + Eq]
+    LoopId, ssa::Local<u8>, ssa::EdgeCopy<u8>, passes::Use, passes::Incoming, structure::Step<u32>,
+    structure::Test<u32>, structure::Edge<u32>, structure::Jump, structure::Target, structure::Case,
+    structure::Label,
+);
+implements!([Plain + Copy + Eq + Error] ssa::NotSsa<u32, u8>);
+implements!([Pass] passes::Sccp, passes::OutOfSsa);
+implements!([ModulePass] passes::Inline, Own);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Older(u32);
+older_entity::entity_impl!(Older);
+lindom::entity_node!(Older, older_entity::EntityRef);
+
+impl ModulePass for Own {
+    fn name(&self) -> &str {
+        "own"
+    }
+
+    fn run(&mut self, _: &mut Module) {}
+}
+
+fn exits_and_natural_loops(graph: &Graph, tree: &DominatorTree<u32>, forest: &LoopForest<u32>) {
+    let _: Option<usize> = tree.reverse_postorder_number(0);
+    let mut post: PostDominatorTree<u32> = PostDominatorTree::with_exits(graph, [0]);
+    post.compute_with_exits(graph, [0]);
+    let _: bool = post.reaches_exit(0);
+    let _: fn(&Frontiers<u32>, u32, u32) -> bool = Frontiers::contains;
+    LoopForest::natural(graph, tree).compute_natural(graph, tree);
+    yields_exactly_both_ways::<Loop<u32>>(forest.loops());
+    for found in forest.loops() {
+        let id: LoopId = found.id();
+        let _: usize = id.index();
+        let _: Option<Loop<u32>> = forest.get(id);
+        yields::<Loop<u32>>(found.children());
+    }
+}
+
+fn liveness(graph: &Graph) {
+    let mut one: Liveness<u32> = Liveness::of(graph);
+    one.compute(graph);
+    let _: &LiveRange<u32> = one.value(0, [1]);
+    let range: &LiveRange<u32> = one.variable([0], [1]);
+    let _: [&[u32]; 2] = [range.live_in(), range.live_out()];
+    let _: [bool; 2] = [range.is_live_in(0), range.is_live_out(0)];
+    Liveness::<u32>::new().clear();
+
+    let describe = |_: u32, accesses: &mut Accesses<usize>| {
+        accesses.read(0);
+        accesses.write(0);
+    };
+    let mut all: LiveSets<u32, usize> = LiveSets::of(graph, describe);
+    all.compute(graph, describe);
+    yields::<usize>(all.live_in(0));
+    yields::<usize>(all.live_out(0));
+    let _: [bool; 2] = [
+        all.is_live_in(0_usize, 0_u32),
+        all.is_live_out(0_usize, 0_u32),
+    ];
+    LiveSets::<u32, usize>::new().clear();
+}
+
+fn into_ssa(graph: &Graph) {
+    type Construction = ssa::Construction<u32, char, i8, u8>;
+    let _: fn(&mut Construction, ssa::Form) = Construction::set_form;
+    let _: fn(&mut Construction, bool) = Construction::keep_trivial_phis;
+    let _: fn(&mut Construction, char, u32, i8) = Construction::read;
+    let _: fn(&mut Construction, char, u32, u8) = Construction::write;
+    let mut construction = Construction::new();
+    construction.clear();
+    let _: &ssa::Solution<u32, char, i8, u8> = construction.repair(0, |_| [(0, 0)]);
+    let solution = construction.solve(graph);
+    yields_exactly::<(i8, ssa::Definition<u8>)>(solution.reads());
+    for phi in solution.phis() {
+        let _: (ssa::Phi, u32, char) = (phi, solution.block(phi), solution.variable(phi));
+        yields_exactly::<ssa::Input<u32, u8>>(solution.inputs(phi));
+    }
+}
+
+fn out_of_ssa(graph: &Graph, copy: ssa::EdgeCopy<u8>, error: ssa::NotSsa<u32, char>) {
+    type Destruction = ssa::Destruction<u32, char, u8>;
+    type Locals = ssa::Locals<u32, char, u8>;
+    let _: fn(&mut Destruction, bool) = Destruction::share_locals;
+    let _: fn(&mut Destruction, char, u8) = Destruction::parameter;
+    let _: [fn(&mut Destruction, char, u8, u32); 2] = [Destruction::phi, Destruction::define];
+    let _: fn(&mut Destruction, char, u32, usize, Option<char>) = Destruction::input;
+    let _: fn(&mut Destruction, char, u32) = Destruction::read;
+    let _: fn(&mut Destruction) = Destruction::clear;
+    let _: Result<&Locals, ssa::NotSsa<u32, char>> = Destruction::new().solve(graph);
+    let _: fn(&Locals, char) -> ssa::Local<u8> = Locals::local;
+    let _: fn(&Locals) -> &[ssa::Local<u8>] = Locals::all;
+    let _: fn(&Locals, u8) -> usize = Locals::count;
+    let _: fn(&Locals, u32, usize) -> &[ssa::EdgeCopy<u8>] = Locals::copies;
+    let _: (u32, u8, u32) = (copy.to.index, copy.from.class, copy.to.index_in_class);
+    let _: (char, u32, usize) = match error {
+        ssa::NotSsa::DefinedTwice { value } | ssa::NotSsa::NotAPhi { value } => (value, 0, 0),
+        ssa::NotSsa::Undefined { value, block } | ssa::NotSsa::NotDominated { value, block } => {
+            (value, block, 0)
+        }
+        ssa::NotSsa::NoSuchEdge { phi, from, index }
+        | ssa::NotSsa::MissingInput { phi, from, index } => (phi, from, index),
+        _ => return,
+    };
+}
+
+/// Back ends match these enums without a wildcard, so they can gain no variant.
+fn structured(graph: &Graph, edge: structure::Edge<u32>, case: structure::Case) {
+    use structure::{Case, Jump, Label, Step, Test};
+    let mut structure: Structure<u32> = Structure::of(graph);
+    structure.compute(graph);
+    Structure::<u32>::new().clear();
+    let _: fn(&Structure<u32>, Label) -> &[Case] = Structure::cases;
+    let _: (usize, bool) = (structure.depth(), structure.has_selector());
+    let _: (u32, usize, Option<u32>) = (edge.from, edge.index, edge.jump.depth());
+    let _: (u32, Option<u32>) = (case.depth, case.shortcut);
+    let steps: &[Step<u32>] = structure.steps();
+    let _: (u32, usize) = match steps[0] {
+        Step::Code(number) | Step::SetSelector(number) => (number, 0),
+        Step::Block(label) | Step::Loop(label) => (0, label.index()),
+        Step::If(_, Test::Takes(from, index)) => (from, index),
+        Step::If(_, Test::SelectorBelow(bound) | Test::SelectorAtLeast(bound)) => (bound, 0),
+        Step::Switch(label, from) => (from, label.index()),
+        Step::Case(index) => (0, index),
+        Step::Jump(Jump::Break(target) | Jump::Continue(target)) => {
+            (target.depth, target.label.index())
+        }
+        Step::Edge(_) | Step::Jump(Jump::FallThrough) | Step::Else | Step::End | Step::EndLoop => {
+            return;
+        }
+    };
+}
+
+fn inlining<'a>(inlined: &Inlined) {
+    use lindom::inline::{Call, Planner, Summary};
+    let summary: Summary<u32> = Summary::new(0);
+    let _: (usize, usize, bool) = (summary.size, summary.frame, summary.calls_indirectly);
+    let _: [&Vec<u32>; 2] = [&summary.callees, &summary.addressed];
+    let call: Call<u32> = Call::new(0);
+    let _: [usize; 3] = [call.loop_depth, call.constants, call.addresses];
+    let _: (u32, bool, bool) = (call.callee, call.is_cold, call.is_forced);
+    let mut planner: Planner<u32> = Planner::new(vec![Summary::new(0)], [0]);
+    let _: Vec<u32> = planner.order();
+    let _: Vec<usize> = planner.choose(0, &[call]);
+    planner.update(0, summary);
+    let _: Vec<bool> = planner.needed();
+
+    let _: fn(clif::Endianness) -> Optimizer = Optimizer::new;
+    let _: fn(&mut Optimizer, &mut clif::Function) -> Counts = Optimizer::run;
+    let _: fn(&mut Optimizer, &mut clif::Function, &[Step]) -> Counts = Optimizer::run_steps;
+    let _: fn() -> Inliner<'a> = Inliner::new;
+    let _: fn(&mut Inliner<'a>, clif::UserFuncName, &'a mut clif::Function) = Inliner::add;
+    let _: [fn(&mut Inliner<'a>, clif::UserFuncName); 3] =
+        [Inliner::keep, Inliner::forbid, Inliner::force];
+    let _: fn(Inliner<'a>, &mut Optimizer) -> Inlined = Inliner::run;
+    let _: (usize, &Counts) = (inlined.calls, &inlined.removed);
+    let _: fn(&Inlined, &clif::UserFuncName) -> bool = Inlined::is_needed;
+}
+
+fn for_own_passes(cx: &mut Context, block: Block, value: Value) {
+    let _: fn(Op, &[Scalar]) -> Option<Scalar> = Op::evaluate;
+    let _: fn(Op) -> bool = Op::has_effect;
+    let _: fn(&Instruction, Scalar) -> Option<usize> = Instruction::chosen_edge;
+    let _: fn(&Function, Value) -> Option<Scalar> = Function::constant;
+    let _: fn(&Function, Value) -> Option<Inst> = Function::defining_inst;
+    let _: fn(&Function, Value) -> Option<Block> = Function::defining_block;
+    let _: fn(&Function, Inst) -> bool = Function::may_trap;
+    let _: fn(&Function, Value) -> &str = Function::value_name;
+    let _: fn(&Function, Block) -> &str = Function::block_name;
+    let _: fn(&Function, Variable) -> &str = Function::variable_name;
+    let _: fn(&mut Function, Inst, &str) -> Block = Function::split_block;
+    let _: fn(&mut Function, Block, usize) -> Block = Function::split_edge;
+    let _: fn(&mut Function, Block, Block) = Function::move_insts;
+    let _: fn(&mut Function) = Function::clear_variables;
+    cx.remove_unreachable();
+    for passes::Incoming { from, index, .. } in cx.incoming(block) {
+        let _: (Block, usize) = (from, index);
+    }
+    for found in cx.uses(value) {
+        let _: (Inst, Option<usize>, usize) = (found.inst, found.edge, found.position);
+    }
+    let _: fn(Pipeline, Own) -> Pipeline = Pipeline::then_module;
+}
+
+#[cfg(feature = "filetest")]
+fn filetests() {
+    use lindom::filetest::{Failure, Outcome, Runner};
+    let runner: Runner = Runner::new()
+        .with_pass(|| Own)
+        .with_module_pass(|| Own)
+        .with_host(Host::default);
+    let _: [Result<Outcome, Failure>; 2] = [runner.check("a.ir"), runner.bless("a.ir")];
+    let _: std::process::ExitCode = runner.main("filetests");
+}
+
 #[test]
 fn algorithms_keep_their_names() {
     for (algorithm, name) in [
@@ -490,4 +692,9 @@ fn algorithms_keep_their_names() {
 fn passes_keep_their_names() {
     let names = "ssa,ssa-semi-pruned,ssa-minimal,gvn,adce,simplify-cfg,licm,all,none";
     assert_eq!(names.parse::<Pipeline>().err(), None);
+}
+
+#[test]
+fn passes_outside_all_keep_their_names() {
+    assert_eq!("sccp,inline,out-of-ssa".parse::<Pipeline>().err(), None);
 }
