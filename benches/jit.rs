@@ -1,9 +1,11 @@
-//! The JIT beside Rust: calls in and out, kernels that use memory, and the time to compile.
+//! The JIT beside Rust: calls in and out, kernels that use memory, the time to compile, and inlining.
 
 mod support;
 
 mod jit {
     pub mod calls;
+    #[cfg(feature = "cli")]
+    pub mod inlining;
     pub mod kernels;
 }
 
@@ -36,4 +38,6 @@ fn main() {
     println!("\n| tiny functions in the module | µs to compile each |\n|---:|---:|");
     compile_time(1);
     compile_time(200);
+    #[cfg(feature = "cli")]
+    jit::inlining::run();
 }

@@ -132,12 +132,8 @@ fn reducible(path: &Path) {
 }
 
 fn output(path: &Path) {
-    let text = read_to_string(path).unwrap();
     let expected = read_to_string(path.with_extension("out")).unwrap();
-    let args = text
-        .lines()
-        .find_map(|line| line.split_once("ARGS:"))
-        .map_or("", |(_, args)| args);
+    let args = corpus::arguments(path);
     let forms = ["ssa", "ssa-semi-pruned", "ssa-minimal"];
     let pipelines = forms
         .into_iter()
@@ -158,7 +154,7 @@ fn output(path: &Path) {
                 &passes,
                 "--",
             ];
-            words.extend(args.split_whitespace());
+            words.extend(args.iter().map(String::as_str));
             assert_eq!(
                 lindom(&words, "").success(),
                 expected,

@@ -39,6 +39,14 @@ pub fn name_of(path: &Path) -> String {
     path.file_stem().unwrap().to_string_lossy().into()
 }
 
+/// What a Bril program is to be run with.
+pub fn arguments(path: &Path) -> Vec<String> {
+    let text = fs::read_to_string(path).unwrap();
+    let line = text.lines().find_map(|line| line.split_once("ARGS:"));
+    let words = line.map_or("", |(_, words)| words).split_whitespace();
+    words.map(String::from).collect()
+}
+
 struct Line<'a> {
     from: &'a str,
     targets: &'a str,
