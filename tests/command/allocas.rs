@@ -22,6 +22,7 @@ fn an_alloca_is_a_variable_unless_its_address_is_used() {
         );
         let report = &analyze(&text)[0];
         assert_eq!(report["phis"].get("late"), None);
+        assert!(report["phis"]["1"].is_array());
         let Some(phis) = report["phis"].get("x") else {
             return false;
         };
@@ -75,7 +76,11 @@ fn random_function(index: usize, rng: &mut Rng) -> String {
             match rng.u8(..40) {
                 0 => writeln!(text, "  call void (...) @g({address})"),
                 1 => writeln!(text, "  {value} = load volatile {ty}, {address}"),
-                2..20 => writeln!(text, "  {value} = load {ty}, {address}"),
+                2 => writeln!(
+                    text,
+                    "  store i32* %x0, i32** %x3\n  call void (...) @g(i32* %x0)"
+                ),
+                3..20 => writeln!(text, "  {value} = load {ty}, {address}"),
                 _ => writeln!(
                     text,
                     "  {value} = freeze {ty} undef\n  store {ty} {value}, {address}"

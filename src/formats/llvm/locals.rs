@@ -147,10 +147,9 @@ impl<'a> Locals<'a> {
                 };
                 self.addresses.insert(unquote(self.result), cast);
             }
-            Kind::Marker => return,
+            Kind::Marker => {}
             _ => local.escapes = true,
         }
-        self.kind = Kind::Other;
     }
 
     pub fn finish(self) -> Vec<FlowVariable<'a>> {
