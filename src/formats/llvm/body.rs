@@ -56,7 +56,7 @@ impl<'a> Body<'a> {
         loop {
             let token = lexer.next()?;
             let is_outer = token.depth == 1;
-            let is_label = is_outer && lexer.ahead().starts_with(':');
+            let is_label = is_outer && lexer.is_before(b':');
             if token.text.is_empty() || token.text == "define" && token.starts_line && !is_label {
                 return Err(Problem::Unclosed("function").at(start));
             } else if token.depth == 0 {

@@ -21,8 +21,21 @@ pub struct Lexer<'a> {
     depth: usize,
 }
 
+/// By byte. A table, since nearly every byte of a file is tested.
+static IS_WORD_BYTE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut index = 0;
+    while index < table.len() {
+        let byte = index as u8;
+        table[index] =
+            byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$' | b'-' | 0x80..);
+        index += 1;
+    }
+    table
+};
+
 pub fn is_word_byte(byte: &u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$' | b'-' | 0x80..)
+    IS_WORD_BYTE[usize::from(*byte)]
 }
 
 impl<'a> Lexer<'a> {
@@ -34,9 +47,10 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// What follows on this line, without leading space.
-    pub fn ahead(&self) -> &'a str {
-        self.text[self.position..].trim_start_matches([' ', '\t', '\r'])
+    /// Whether `byte` comes next on this line, after any space.
+    pub fn is_before(&self, byte: u8) -> bool {
+        let mut rest = self.text.as_bytes()[self.position..].iter();
+        rest.find(|next| !matches!(next, b' ' | b'\t' | b'\r')) == Some(&byte)
     }
 
     pub fn next(&mut self) -> Result<Token<'a>, Fault> {

@@ -115,7 +115,7 @@ impl<'a> Locals<'a> {
         let (Some(start), Some(local)) = (self.type_start, self.locals.last_mut()) else {
             return;
         };
-        let is_next_result = lexer.ahead().starts_with('=');
+        let is_next_result = lexer.is_before(b'=');
         if token.depth == 1 && (token.text == "," || token.starts_line || is_next_result) {
             self.kind = Kind::Other;
         } else {
@@ -124,14 +124,18 @@ impl<'a> Locals<'a> {
     }
 
     fn name(&mut self, lexer: &Lexer<'a>, previous: &str, token: &Token<'a>) {
+        // This is the next instruction's result.
+        if lexer.is_before(b'=') {
+            return;
+        }
         let Some(&address) = self.addresses.get(&*unquote(&token.text[1..])) else {
             return;
         };
         // A type may have the name of a value.
         let is_type = self.type_start == Some(token.offset)
             || matches!(previous, "(" | "{" | "x" | "inbounds" | "nuw")
-            || lexer.ahead().starts_with('*');
-        if is_type || lexer.ahead().starts_with('=') {
+            || lexer.is_before(b'*');
+        if is_type {
             return;
         }
         let local = &mut self.locals[address.local];
