@@ -43,6 +43,8 @@ impl<'a> FlowVariable<'a> {
 
 pub struct Flow<'a> {
     pub name: Cow<'a, str>,
+    /// Whether `name` has a count added, as in `f#2`, that the reader did not give it.
+    pub is_repeat: bool,
     /// Where it starts in its file.
     pub offset: Option<usize>,
     pub graph: Graph,
@@ -165,6 +167,7 @@ impl<'a> FlowBuilder<'a> {
         let graph = Graph::from_edges(self.blocks.len(), self.edges);
         let flow = Flow {
             name: name.into(),
+            is_repeat: false,
             offset,
             graph,
             blocks: self.blocks,

@@ -71,10 +71,7 @@ impl Format {
         let mut titles = Repeats::default();
         Box::new(flows.map(move |flow| {
             let mut flow = flow?;
-            flow.name = names.distinct(flow.name);
-            if let Some(title) = flow.labels.function.take() {
-                flow.labels.function = Some(titles.distinct(title.into()).into());
-            }
+            flow.number_repeats(&mut names, &mut titles);
             source.check_intact(|| flow.names()).map(|()| flow)
         }))
     }

@@ -1,17 +1,40 @@
 //! Finding functions and blocks by the names that people know, which may be only in labels.
 
-use super::{BlockId, Fault, Flow};
+use super::{BlockId, Fault, Flow, Repeats};
 use hashbrown::HashSet;
 
 /// The names that a picture shows, where the file's own are ids such as `Node0x55a3`.
 #[derive(Default)]
 pub struct Labels {
     pub function: Option<String>,
+    /// As [`Flow::is_repeat`], for `function`.
+    pub is_repeat: bool,
     /// By block. It may be shorter than the blocks, and an empty name is none.
     pub blocks: Vec<String>,
 }
 
-impl Flow<'_> {
+impl<'a> Flow<'a> {
+    /// Adds a count to each of its names that an earlier function has.
+    pub fn number_repeats(&mut self, names: &mut Repeats<'a>, labels: &mut Repeats<'a>) {
+        let name = names.distinct(self.name.clone());
+        self.is_repeat = name != self.name;
+        self.name = name;
+        if let Some(label) = &mut self.labels.function {
+            let distinct = labels.distinct(label.clone().into());
+            self.labels.is_repeat = distinct != *label;
+            *label = distinct.into();
+        }
+    }
+
+    /// Its name as the reader gave it, which programs match against their own.
+    pub fn given_name(&self) -> &str {
+        if self.is_repeat {
+            without_count(&self.name)
+        } else {
+            &self.name
+        }
+    }
+
     /// Whether this is the function of that name. `f` also names its repeats, such as `f#2`.
     pub fn is_called(&self, name: &str) -> bool {
         self.is_called_exactly(name) || self.own_names().any(|own| without_count(own) == name)
@@ -64,6 +87,7 @@ impl Flow<'_> {
         if let Some(label) = self.labels.function.take() {
             let id = std::mem::replace(&mut self.name, label.into());
             self.labels.function = Some(id.into());
+            std::mem::swap(&mut self.is_repeat, &mut self.labels.is_repeat);
         }
         let mut taken = HashSet::new();
         for (block, label) in self.blocks.iter_mut().zip(&mut self.labels.blocks) {

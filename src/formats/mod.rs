@@ -11,6 +11,7 @@ mod flow;
 pub mod ir;
 mod labels;
 mod problem;
+mod repeats;
 pub mod source;
 
 #[cfg(feature = "cli")]
@@ -37,8 +38,6 @@ mod json;
 mod llvm;
 #[cfg(feature = "cli")]
 mod parts;
-#[cfg(feature = "cli")]
-mod repeats;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 
@@ -49,7 +48,6 @@ pub use flow::{BlockId, Flow};
 #[cfg(feature = "cli")]
 pub use format::{Flows, Format, Options};
 pub use problem::{Fault, Problem};
-#[cfg(feature = "cli")]
 pub use repeats::Repeats;
 pub use source::Source;
 

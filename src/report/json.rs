@@ -12,7 +12,7 @@ pub fn write(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
     let names = |blocks: Vec<BlockId>| list(blocks.into_iter().map(name));
     let with_names = |(variable, blocks)| (variable, names(blocks));
 
-    write!(out, "{{\"function\":{}", string(&facts.flow.name))?;
+    write!(out, "{{\"function\":{}", string(facts.flow.given_name()))?;
     let mut add = |key: &str, value: &dyn Display| write!(out, ",\"{key}\":{value}");
     add("unreachable", &names(facts.unreachable().collect()))?;
     if let Some(tree) = &facts.dominators {

@@ -215,9 +215,15 @@ fn functions_of_one_name_can_be_told_apart() {
     ] {
         let file = text.replace('_', branch) + &text.replace('_', jump);
         let reports = analyze("f", &file, &["--function=f"]).json();
+        assert_eq!([&reports[0]["function"], &reports[1]["function"]], ["f"; 2]);
         assert_eq!(
-            [&reports[0]["function"], &reports[1]["function"]],
-            ["f", "f#2"]
+            analyze("f", &file, &["--function=f#2"]).json(),
+            reports[1..]
+        );
+        assert!(
+            lindom(&["analyze", "-"], &file)
+                .success()
+                .contains("function f#2\n")
         );
         let why =
             |args: &[&str]| lindom(&[&["why", "-", "block1", "block2"], args].concat(), &file);

@@ -10,7 +10,7 @@ mod style;
 
 use super::entry::{Role, Unrooted};
 use super::flow::{BlockId, FlowBuilder};
-use super::{Fault, Problem};
+use super::{Fault, Problem, Repeats};
 use dialect::Dialect;
 use digraph::{Digraph, Edge, Mention, ValueId};
 use hashbrown::{HashMap, HashSet};
@@ -102,6 +102,7 @@ impl<'g, 'a> Reader<'g, 'a> {
             return None;
         }
         let mut pieces = Vec::new();
+        let mut names = Repeats::default();
         // By node, the latest piece that has it, and its cluster's name.
         let mut owners = vec![None; graph.nodes.blocks.len()];
         let mut is_loose = vec![true; graph.edges.len()];
@@ -122,9 +123,11 @@ impl<'g, 'a> Reader<'g, 'a> {
                 .name
                 .strip_prefix("cluster_")
                 .unwrap_or(&cluster.name);
+            let distinct = names.distinct(name.into());
+            let count = &distinct[name.len()..];
             pieces.push(Piece {
-                name: name.to_owned().into(),
-                title: self.title(name, cluster.label),
+                name: distinct.to_string().into(),
+                title: self.title(name, cluster.label).map(|title| title + count),
                 offset: cluster.offset,
                 mentions,
                 edges: graph.edges[cluster.edges.clone()].iter().collect(),
