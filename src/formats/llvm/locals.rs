@@ -18,7 +18,8 @@ const MARKERS: [&str; 4] = [
 
 struct Local<'a> {
     variable: FlowVariable<'a>,
-    ty: &'a str,
+    /// Its tokens, without the space between them.
+    ty: Cow<'a, str>,
     escapes: bool,
 }
 
@@ -105,21 +106,21 @@ impl<'a> Locals<'a> {
             self.addresses.insert(name.clone(), address);
             self.locals.push(Local {
                 variable: FlowVariable::new(name),
-                ty: "",
+                ty: Cow::default(),
                 escapes: false,
             });
         }
     }
 
-    fn extend_type(&mut self, lexer: &Lexer<'a>, token: &Token) {
-        let (Some(start), Some(local)) = (self.type_start, self.locals.last_mut()) else {
+    fn extend_type(&mut self, lexer: &Lexer, token: &Token<'a>) {
+        let Some(local) = self.locals.last_mut().filter(|_| self.type_start.is_some()) else {
             return;
         };
         let is_next_result = lexer.is_before(b'=');
         if token.depth == 1 && (token.text == "," || token.starts_line || is_next_result) {
             self.kind = Kind::Other;
         } else {
-            local.ty = &lexer.text[start..token.offset + token.text.len()];
+            local.ty += token.text;
         }
     }
 
@@ -140,10 +141,18 @@ impl<'a> Locals<'a> {
         }
         let local = &mut self.locals[address.local];
         let accessed = &lexer.text[self.type_start.unwrap_or(token.offset)..];
-        let is_whole = !address.is_cast && !self.is_first_operand && has_type(accessed, local.ty);
+        let is_pointer = !address.is_cast && !self.is_first_operand;
         match self.kind {
-            Kind::Load if is_whole => local.variable.read(self.block),
-            Kind::Store if is_whole => local.variable.write(self.block),
+            Kind::Load | Kind::Store if is_pointer => {
+                local.escapes |= !has_type(accessed, &local.ty);
+                if self.kind == Kind::Load {
+                    local.variable.read(self.block);
+                } else {
+                    local.variable.write(self.block);
+                }
+                // It has one pointer, so its type is compared once.
+                self.kind = Kind::Other;
+            }
             Kind::Cast if !address.is_cast => {
                 let cast = Address {
                     is_cast: true,
