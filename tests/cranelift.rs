@@ -10,6 +10,7 @@ mod cranelift {
     mod optimizer;
     mod slots;
     mod targets;
+    mod text;
     #[cfg(all(target_arch = "x86_64", unix))]
     mod throw;
 }

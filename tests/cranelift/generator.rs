@@ -3,10 +3,10 @@
 //! `%main` gives `%f` a number and some memory, and returns the result and that memory. Whatever
 //! `%f` loads goes into a checksum, which is its result.
 
+use super::text::Text;
 use crate::support::graphs::random_graph;
 use fastrand::Rng;
 use lindom::FlowGraph;
-use std::fmt::Write;
 
 /// The sizes of the slots from `ss3` on. Before them come the fuel, the checksum and a pointer.
 const SIZES: [usize; 6] = [4, 8, 8, 16, 24, 32];
@@ -68,8 +68,7 @@ pub enum Engine {
 struct Generator<'a> {
     rng: &'a mut Rng,
     engine: Engine,
-    text: String,
-    value_count: usize,
+    text: Text,
     block_count: usize,
     /// The slot that `ss2` points to, on most paths or on all.
     pointee: usize,
@@ -85,8 +84,10 @@ pub fn random_program(rng: &mut Rng, engine: Engine) -> String {
         pointee: rng.usize(..SIZES.len()),
         rng,
         engine,
-        text: String::new(),
-        value_count: 2,
+        text: Text {
+            lines: String::new(),
+            value_count: 2,
+        },
         block_count: EXIT + 1 + size,
         params: ["v0".into(), "v0".into()],
     };
@@ -95,30 +96,15 @@ pub fn random_program(rng: &mut Rng, engine: Engine) -> String {
         let targets = graph.successors(node).map(|to| EXIT + 1 + to as usize);
         generator.block(EXIT + 1 + node as usize, targets.collect());
     }
-    generator.line(format!("block{EXIT}:"));
+    generator.text.line(format!("block{EXIT}:"));
     let checksum = generator.checksum();
-    generator.line(format!("return {checksum}\n}}"));
-    generator.text + OTHER_FUNCTIONS
+    generator.text.line(format!("return {checksum}\n}}"));
+    generator.text.lines + OTHER_FUNCTIONS
 }
 
 impl Generator<'_> {
-    fn line(&mut self, line: impl std::fmt::Display) {
-        writeln!(self.text, "{line}").unwrap();
-    }
-
-    fn new_value(&mut self) -> String {
-        self.value_count += 1;
-        format!("v{}", self.value_count - 1)
-    }
-
-    fn value(&mut self, inst: impl std::fmt::Display) -> String {
-        let value = self.new_value();
-        self.line(format!("{value} = {inst}"));
-        value
-    }
-
     fn constant(&mut self, number: usize) -> String {
-        self.value(format!("iconst.i64 {number}"))
+        self.text.value(format!("iconst.i64 {number}"))
     }
 
     fn one_in(&mut self, count: u32) -> bool {
@@ -131,35 +117,38 @@ impl Generator<'_> {
 
     /// Every slot starts with known bytes, so that no result depends on what the stack held.
     fn prologue(&mut self) {
-        self.line("function %f(i64, i64) -> i64 system_v {");
+        self.text.line("function %f(i64, i64) -> i64 system_v {");
         for (slot, size) in [8; FIRST_SLOT].iter().chain(&SIZES).enumerate() {
-            self.line(format!("ss{slot} = explicit_slot {size}"));
+            self.text.line(format!("ss{slot} = explicit_slot {size}"));
         }
-        self.line("fn0 = %Memcpy(i64, i64, i64) -> i64 system_v");
-        self.line("fn1 = %Memmove(i64, i64, i64) -> i64 system_v");
-        self.line("fn2 = %Memset(i64, i32, i64) -> i64 system_v");
-        self.line("fn3 = %poke(i64) system_v");
-        self.line("block0(v0: i64, v1: i64):");
+        self.text
+            .line("fn0 = %Memcpy(i64, i64, i64) -> i64 system_v");
+        self.text
+            .line("fn1 = %Memmove(i64, i64, i64) -> i64 system_v");
+        self.text
+            .line("fn2 = %Memset(i64, i32, i64) -> i64 system_v");
+        self.text.line("fn3 = %poke(i64) system_v");
+        self.text.line("block0(v0: i64, v1: i64):");
         let fuel = self.constant(12);
         self.store_word(0, &fuel);
         self.store_word(1, "v0");
         for (slot, size) in SIZES.into_iter().enumerate() {
             let address = self.address(slot, 0);
             let len = self.constant(size);
-            self.value(format!("call fn0({address}, v1, {len})"));
+            self.text.value(format!("call fn0({address}, v1, {len})"));
         }
         self.point_to(self.pointee);
-        self.line(format!("jump block{}(v0, v0)", EXIT + 1));
+        self.text.line(format!("jump block{}(v0, v0)", EXIT + 1));
     }
 
     fn load_word(&mut self, slot: usize) -> String {
-        let address = self.value(format!("stack_addr.i64 ss{slot}"));
-        self.value(format!("load.i64 notrap {address}"))
+        let address = self.text.value(format!("stack_addr.i64 ss{slot}"));
+        self.text.value(format!("load.i64 notrap {address}"))
     }
 
     fn store_word(&mut self, slot: usize, value: &str) {
-        let address = self.value(format!("stack_addr.i64 ss{slot}"));
-        self.line(format!("store {value}, {address}"));
+        let address = self.text.value(format!("stack_addr.i64 ss{slot}"));
+        self.text.line(format!("store {value}, {address}"));
     }
 
     fn checksum(&mut self) -> String {
@@ -169,10 +158,10 @@ impl Generator<'_> {
     fn add_to_checksum(&mut self, value: &str) {
         let old = self.checksum();
         let factor = self.constant(0x1e37_79b9_7f4a_7c15);
-        let sum = self.value(format!("bxor {old}, {value}"));
-        let product = self.value(format!("imul {sum}, {factor}"));
+        let sum = self.text.value(format!("bxor {old}, {value}"));
+        let product = self.text.value(format!("imul {sum}, {factor}"));
         let count = self.constant(29);
-        let new = self.value(format!("rotl {product}, {count}"));
+        let new = self.text.value(format!("rotl {product}, {count}"));
         self.store_word(1, &new);
     }
 
@@ -187,18 +176,18 @@ impl Generator<'_> {
         let slot = FIRST_SLOT + slot;
         let route = self.rng.u8(..5);
         if route < 2 {
-            return self.value(format!("stack_addr.i64 ss{slot}+{offset}"));
+            return self.text.value(format!("stack_addr.i64 ss{slot}+{offset}"));
         }
-        let base = self.value(format!("stack_addr.i64 ss{slot}+{start}"));
+        let base = self.text.value(format!("stack_addr.i64 ss{slot}+{start}"));
         let distance = offset as i64 - start as i64;
-        let number = self.value(format!(
+        let number = self.text.value(format!(
             "iconst.i64 {}",
             if route == 2 { -distance } else { distance }
         ));
         match route {
-            2 => self.value(format!("isub {base}, {number}")),
-            3 => self.value(format!("iadd {base}, {number}")),
-            _ => self.value(format!("iadd {number}, {base}")),
+            2 => self.text.value(format!("isub {base}, {number}")),
+            3 => self.text.value(format!("iadd {base}, {number}")),
+            _ => self.text.value(format!("iadd {number}, {base}")),
         }
     }
 
@@ -217,7 +206,7 @@ impl Generator<'_> {
         if self.one_in(6) {
             let offset = self.offset(MEMORY_SIZE, size);
             let offset = self.constant(offset);
-            return self.value(format!("iadd v1, {offset}"));
+            return self.text.value(format!("iadd v1, {offset}"));
         }
         if size <= SIZES[0] && self.one_in(8) {
             return self.load_word(2);
@@ -228,8 +217,8 @@ impl Generator<'_> {
             let base = self.address(slot, 0);
             let checksum = self.checksum();
             let one = self.constant(1);
-            let index = self.value(format!("band {checksum}, {one}"));
-            return self.value(format!("iadd {base}, {index}"));
+            let index = self.text.value(format!("band {checksum}, {one}"));
+            return self.text.value(format!("iadd {base}, {index}"));
         }
         let offset = self.offset(SIZES[slot], size);
         self.address(slot, offset)
@@ -246,7 +235,7 @@ impl Generator<'_> {
             return (flags, place);
         }
         let two = self.constant(2);
-        let beyond = self.value(format!("iadd {place}, {two}"));
+        let beyond = self.text.value(format!("iadd {place}, {two}"));
         (flags, format!("{beyond}-2"))
     }
 
@@ -261,22 +250,24 @@ impl Generator<'_> {
     fn load(&mut self) {
         let (ty, size) = self.any_type();
         let (flags, place) = self.flags_and_place(size);
-        let mut value = self.value(format!("load.{ty} {flags} {place}"));
+        let mut value = self.text.value(format!("load.{ty} {flags} {place}"));
         if self.one_in(8) {
             return;
         }
         if ty.contains(['f', 'x']) {
             let order = if size == 16 { "little" } else { "" };
-            value = self.value(format!("bitcast.i{} {order} {value}", 8 * size));
+            value = self
+                .text
+                .value(format!("bitcast.i{} {order} {value}", 8 * size));
         }
         if size == 16 {
-            let high = self.new_value();
-            let low = self.new_value();
-            self.line(format!("{low}, {high} = isplit {value}"));
+            let high = self.text.new_value();
+            let low = self.text.new_value();
+            self.text.line(format!("{low}, {high} = isplit {value}"));
             self.add_to_checksum(&high);
             value = low;
         } else if size < 8 {
-            value = self.value(format!("uextend.i64 {value}"));
+            value = self.text.value(format!("uextend.i64 {value}"));
         }
         self.add_to_checksum(&value);
     }
@@ -285,17 +276,17 @@ impl Generator<'_> {
         let (ty, size) = self.any_type();
         let mut value = self.checksum();
         if size == 16 {
-            let high = self.value(format!("bnot {value}"));
-            value = self.value(format!("iconcat {value}, {high}"));
+            let high = self.text.value(format!("bnot {value}"));
+            value = self.text.value(format!("iconcat {value}, {high}"));
         } else if size < 8 {
-            value = self.value(format!("ireduce.i{} {value}", 8 * size));
+            value = self.text.value(format!("ireduce.i{} {value}", 8 * size));
         }
         if ty.contains(['f', 'x']) {
             let order = if size == 16 { "little" } else { "" };
-            value = self.value(format!("bitcast.{ty} {order} {value}"));
+            value = self.text.value(format!("bitcast.{ty} {order} {value}"));
         }
         let (flags, place) = self.flags_and_place(size);
-        self.line(format!("store {flags} {value}, {place}"));
+        self.text.line(format!("store {flags} {value}, {place}"));
     }
 
     fn narrow_access(&mut self) {
@@ -304,10 +295,13 @@ impl Generator<'_> {
         let name = self.pick(&["istore", "uload", "sload"]);
         if name == "istore" {
             let checksum = self.checksum();
-            self.line(format!("istore{bits} {flags} {checksum}, {place}"));
+            self.text
+                .line(format!("istore{bits} {flags} {checksum}, {place}"));
         } else {
             let suffix = if bits == 32 { "" } else { ".i64" };
-            let value = self.value(format!("{name}{bits}{suffix} {flags} {place}"));
+            let value = self
+                .text
+                .value(format!("{name}{bits}{suffix} {flags} {place}"));
             self.add_to_checksum(&value);
         }
     }
@@ -318,14 +312,16 @@ impl Generator<'_> {
         let len = self.constant(size);
         let result = if self.one_in(3) {
             let checksum = self.checksum();
-            let byte = self.value(format!("ireduce.i32 {checksum}"));
-            self.value(format!("call fn2({target}, {byte}, {len})"))
+            let byte = self.text.value(format!("ireduce.i32 {checksum}"));
+            self.text
+                .value(format!("call fn2({target}, {byte}, {len})"))
         } else {
             let source = self.place(size.max(1));
-            self.value(format!("call fn1({target}, {source}, {len})"))
+            self.text
+                .value(format!("call fn1({target}, {source}, {len})"))
         };
         if size > 0 && self.one_in(3) {
-            let first_byte = self.value(format!("uload8.i64 {result}"));
+            let first_byte = self.text.value(format!("uload8.i64 {result}"));
             self.add_to_checksum(&first_byte);
         }
     }
@@ -334,7 +330,7 @@ impl Generator<'_> {
         match self.rng.u8(..40) {
             0 => {
                 let place = self.place(1);
-                self.line(format!("call fn3({place})"));
+                self.text.line(format!("call fn3({place})"));
             }
             1 => self.point_to(self.pointee),
             2 => self.point_to(0),
@@ -353,7 +349,7 @@ impl Generator<'_> {
     fn constant_expression(&mut self, depth: u8) -> String {
         if depth == 0 || self.one_in(5) {
             let number = self.pick(&[0_u32, 0, 1, 1, 2, 3, 33, 0x80, 0xff, 0x8000_0000, u32::MAX]);
-            return self.value(format!("iconst.i32 {number}"));
+            return self.text.value(format!("iconst.i32 {number}"));
         }
         let left = self.constant_expression(depth - 1);
         let right = self.constant_expression(depth - 1);
@@ -361,10 +357,10 @@ impl Generator<'_> {
             "iadd", "isub", "imul", "band", "bxor", "bor", "ishl", "sextend", "uextend",
         ]) {
             extend @ ("sextend" | "uextend") => {
-                let narrow = self.value(format!("ireduce.i8 {left}"));
-                self.value(format!("{extend}.i32 {narrow}"))
+                let narrow = self.text.value(format!("ireduce.i8 {left}"));
+                self.text.value(format!("{extend}.i32 {narrow}"))
             }
-            binary => self.value(format!("{binary} {left}, {right}")),
+            binary => self.text.value(format!("{binary} {left}, {right}")),
         }
     }
 
@@ -374,8 +370,8 @@ impl Generator<'_> {
         }
         let checksum = self.checksum();
         let mask = self.constant(3);
-        let bits = self.value(format!("band {checksum}, {mask}"));
-        self.value(format!("ireduce.i32 {bits}"))
+        let bits = self.text.value(format!("band {checksum}, {mask}"));
+        self.text.value(format!("ireduce.i32 {bits}"))
     }
 
     fn new_block(&mut self) -> usize {
@@ -389,26 +385,26 @@ impl Generator<'_> {
             let left = self.constant_expression(2);
             let right = self.constant_expression(1);
             let code = self.pick(&CONDITIONS);
-            self.value(format!("icmp {code} {left}, {right}"))
+            self.text.value(format!("icmp {code} {left}, {right}"))
         } else {
             self.selector()
         };
         let arm = self.new_block();
         let join = self.new_block();
-        self.line(format!(
+        self.text.line(format!(
             "brif {condition}, block{arm}, block{join}\nblock{arm}:"
         ));
         if !self.one_in(4) {
             self.load();
         }
-        self.line(format!("jump block{join}\nblock{join}:"));
+        self.text.line(format!("jump block{join}\nblock{join}:"));
     }
 
     fn block(&mut self, number: usize, targets: Vec<usize>) {
-        self.params = [self.new_value(), self.new_value()];
+        self.params = [self.text.new_value(), self.text.new_value()];
         let [first, second] = self.params.clone();
         let cold = if self.one_in(8) { "cold" } else { "" };
-        self.line(format!(
+        self.text.line(format!(
             "block{number}({first}: i64, {second}: i64) {cold}:"
         ));
         for _ in 0..self.rng.usize(..6) {
@@ -426,10 +422,10 @@ impl Generator<'_> {
     fn spend_fuel(&mut self) {
         let fuel = self.load_word(0);
         let one = self.constant(1);
-        let left = self.value(format!("isub {fuel}, {one}"));
+        let left = self.text.value(format!("isub {fuel}, {one}"));
         self.store_word(0, &left);
         let onward = self.new_block();
-        self.line(format!(
+        self.text.line(format!(
             "brif {left}, block{onward}, block{EXIT}\nblock{onward}:"
         ));
     }
@@ -451,7 +447,7 @@ impl Generator<'_> {
             }
             edges.push(edge);
         }
-        self.line(match &edges[..] {
+        self.text.line(match &edges[..] {
             [] => format!("jump block{EXIT}"),
             [only] => format!("jump {only}"),
             [then, otherwise] => format!("brif {selector}, {then}, {otherwise}"),
@@ -459,6 +455,6 @@ impl Generator<'_> {
                 format!("br_table {selector}, {default}, [{}]", cases.join(", "))
             }
         });
-        self.text += &empty_blocks;
+        self.text.lines += &empty_blocks;
     }
 }
