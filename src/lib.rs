@@ -86,3 +86,7 @@ struct Embedding;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/structure.md")]
 struct Structure;
+
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../docs/filetests.md")]
+struct Filetests;
